@@ -17,11 +17,15 @@ const PATIENCE_MILLISECONDS = 10_000;
 
 type Services = Pick<SiteApp, "inventory" | "photos" | "reducer">;
 
+const IMAGES_SEGMENTS = segmentsOf(IMAGES_PREFIX);
+
 /** A photo's file, and the areas besides that of the request that have a say about it. */
-export function findOriginal({ photos }: Services, name: string) {
-  const target = makeTarget([...segmentsOf(IMAGES_PREFIX), ...name.split("/")], false);
-  const file = photos.findFile(target);
-  return file && { ...file, areas: [photos.urlDirectory.areas.find(target.path), ...(file.guard ? [file.guard] : [])] };
+export function findOriginal({ photos }: Services, name: string, find = photos.fileFinder()) {
+  const target = makeTarget(IMAGES_SEGMENTS.concat(name.includes("/") ? name.split("/") : name), false);
+  const file = find(target);
+  if (!file) return undefined;
+  const { real, stats, guard } = file;
+  return { real, stats, areas: [photos.urlDirectory.areas.find(target.path), ...(guard ? [guard] : [])] };
 }
 
 export function fileVersion(stats: BigIntStats): string {
@@ -31,22 +35,25 @@ export function fileVersion(stats: BigIntStats): string {
 /** Tells pages about photos from the disk, at which it looks every two seconds at most. */
 export function pictureSourceFor(services: Services): PictureSource {
   const known = new Map<Photo, PictureFacts & { areas: unknown[]; until: number }>();
-  const look = (name: string, photo: Photo) => {
-    const original = findOriginal(services, name);
-    const preview = original && services.reducer.cachedPreview(name, original.real, turnsOf(photo));
+  let finder = { find: services.photos.fileFinder(), until: 0 };
+  const look = (name: string, photo: Photo, now: number) => {
+    if (finder.until < now) finder = { find: services.photos.fileFinder(), until: now + MILLISECONDS_TRUSTED / 10 };
+    const original = findOriginal(services, name, finder.find);
+    const preview = original && services.reducer.cachedPreview(name, original.stats, turnsOf(photo));
     const hasCopy =
       !!preview ||
       isShownEverywhere(name) ||
       (canReduce(name) && !missingConverters([name]) && !(original && services.reducer.hasFailed(original.stats)));
-    const until = performance.now() + MILLISECONDS_TRUSTED / (preview || !original ? 1 : 10);
+    const until = now + MILLISECONDS_TRUSTED / (preview || !original ? 1 : 10);
     return { version: original && fileVersion(original.stats), preview, hasCopy, areas: original?.areas ?? [], until };
   };
   return (request, name, photo) => {
     let facts = known.get(photo);
-    if (!facts || facts.until < performance.now()) {
+    const now = performance.now();
+    if (!facts || facts.until < now) {
       if (known.size >= MOST_REMEMBERED) known.clear();
       try {
-        facts = look(name, photo);
+        facts = look(name, photo, now);
       } catch {
         // The request for the picture meets the same failure, and reports it.
         return { hasCopy: isShownEverywhere(name) };

@@ -1,8 +1,8 @@
 import type { BigIntStats } from "node:fs";
-import { extname, join, relative, resolve, sep } from "node:path";
+import { extname, join, resolve, sep } from "node:path";
 import type { Soon } from "../../lib/async/soon.js";
 import { DEFAULT_FILES } from "../../lib/config/profile.js";
-import { realPath } from "../../lib/files/paths.js";
+import { isWithin, realPath } from "../../lib/files/paths.js";
 import { type DiskPath, resolveBelow } from "../../lib/files/resolve.js";
 import { HTTPerror, notFound } from "../../lib/http/HTTPerror.js";
 import { type Reply, redirect } from "../../lib/http/reply.js";
@@ -161,6 +161,12 @@ export class URLfileLoader extends HTTPhandler {
     return undefined;
   }
 
+  /** @internal Finds many files in a row, without asking again for each where the roots lead. */
+  fileFinder(): (target: Target) => Found | undefined {
+    const realRoots = this.roots.map(realPath);
+    return (target) => this.find(target, (stats) => stats.isFile(), realRoots);
+  }
+
   /** @internal */
   forget(real: string, file: HTTPrawCachedFile): void {
     if (this.#files.get(real) === file) this.#files.delete(real);
@@ -181,32 +187,33 @@ export class URLfileLoader extends HTTPhandler {
   }
 
   /** The first of the roots' entries for a target that is of the wanted kind. */
-  protected find(target: Target, isWanted: (stats: BigIntStats) => boolean): Found | undefined {
-    for (const root of this.roots) {
-      const place = this.placeIn(root, target);
-      if (place?.stats && isWanted(place.stats)) return { ...place, stats: place.stats };
+  protected find(target: Target, isWanted: (stats: BigIntStats) => boolean, realRoots?: string[]): Found | undefined {
+    for (const [at, root] of this.roots.entries()) {
+      const place = this.placeIn(root, target, realRoots?.[at]);
+      if (place?.stats && isWanted(place.stats)) return place as Found;
     }
     return undefined;
   }
 
   /** Where a target leads in one root; undefined where it may not lead. */
-  protected placeIn(root: string, target: Target): Place | undefined {
+  protected placeIn(root: string, target: Target, realRoot = realPath(root)): Place | undefined {
     const segments = target.segments.slice(this.#prefixLength);
-    const onDisk = segments.some((name) => this.isHiddenName(name)) ? undefined : resolveBelow(root, segments);
-    return onDisk && this.placeAt(onDisk, realPath(root), target.path);
+    if (segments.some((name) => this.isHiddenName(name))) return undefined;
+    const onDisk = resolveBelow(root, segments, realRoot);
+    return onDisk && this.placeAt(onDisk, realRoot, target.path);
   }
 
   /** Applies the site's rules to a path that was reached by the name `path`. */
   protected placeAt(onDisk: DiskPath, realRoot: string, path: string): Place | undefined {
     const { areas } = this.urlDirectory;
     const rules = FileRules.of(this.urlDirectory);
-    const { real, entry } = onDisk;
-    const realNames = relative(realRoot, real).split(sep);
-    if (realNames.some((name) => this.isHiddenName(name)) || rules.isHidden(real) || rules.isHidden(entry)) {
+    const { real, entry, stats } = onDisk;
+    const paths = real === entry ? [real] : [real, entry];
+    const realNames = (isWithin(real, realRoot) ? real.slice(realRoot.length) : real).split(sep);
+    if (realNames.some((name) => this.isHiddenName(name)) || paths.some((each) => rules.isHidden(each)))
       return undefined;
-    }
-    const isUntrusted = this.untrusted || rules.isShared(real) || rules.isShared(entry);
-    return { ...onDisk, guard: rules.guardOf(onDisk, areas.find(path)), isUntrusted };
+    const isUntrusted = this.untrusted || paths.some((each) => rules.isShared(each));
+    return { entry, real, stats, guard: rules.guardOf(onDisk, areas.find(path)), isUntrusted };
   }
 
   /** Throws 401 or 403 for a place that the access check has not seen: a further one, or one found again after a wait. */

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
 import type { Soon } from "../../lib/async/soon.js";
 import { chooseCoding, compress, isCompressible } from "../../lib/http/codings.js";
-import { HTTPerror } from "../../lib/http/HTTPerror.js";
+import { HTTPerror, type ReplyHeaders } from "../../lib/http/HTTPerror.js";
 import { discard, type Reply } from "../../lib/http/reply.js";
 import type { Connection, HTTPrequest } from "./HTTPrequest.js";
 
@@ -112,17 +112,17 @@ export class Exchange implements Connection {
     const { headers = {} } = reply;
     // A handler that sets an entity tag has tied it to these very bytes.
     const mayCompress = isCompressible(String(headers["Content-Type"]), text.length) && !headers.ETag;
-    if (!mayCompress) return this.#send({ ...reply, body: Buffer.from(text) });
-    const varying = { ...headers, Vary: [headers.Vary ?? [], "Accept-Encoding"].flat().join(", ") };
-    const coding = chooseCoding(accepted);
-    if (!coding) return this.#send({ ...reply, headers: varying, body: Buffer.from(text) });
-    return compress(text, coding, "once").then((body) =>
-      this.#send({
-        ...reply,
-        headers: { ...varying, "Content-Encoding": coding, "Content-Length": body.length },
-        body,
-      }),
-    );
+    const coding = mayCompress ? chooseCoding(accepted) : undefined;
+    const sendAs = (body: Buffer) => {
+      // An object that was made by spreading is slow to add to.
+      const sent: ReplyHeaders = Object.assign({}, headers);
+      if (mayCompress)
+        sent.Vary = headers.Vary ? [headers.Vary, "Accept-Encoding"].flat().join(", ") : "Accept-Encoding";
+      if (coding) [sent["Content-Encoding"], sent["Content-Length"]] = [coding, body.length];
+      else if (reply.status === 200) sent["Content-Length"] ??= body.length;
+      return this.#send({ ...reply, headers: sent, body });
+    };
+    return coding ? compress(text, coding, "once").then(sendAs) : sendAs(Buffer.from(text));
   }
 
   async #pump(body: Readable, length: number): Promise<void> {

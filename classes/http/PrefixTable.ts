@@ -29,7 +29,6 @@ export class PrefixTable<T> {
 
   find(path: string): T | undefined {
     const normal = /[^ -~]/.test(path) ? path.normalize() : path;
-    for (const [prefix, value] of this.#entries) if (isBelow(normal, prefix)) return value;
-    return undefined;
+    return this.#entries.find((entry) => isBelow(normal, entry[0]))?.[1];
   }
 }

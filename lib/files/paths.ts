@@ -3,7 +3,8 @@ import { basename, dirname, join, resolve, sep } from "node:path";
 
 /** Whether `path` is `folder` or lies below it. Both are absolute and normalised. */
 export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+  const isAtBorder = path.length === folder.length || path[folder.length] === sep || folder[folder.length - 1] === sep;
+  return isAtBorder && path.startsWith(folder);
 }
 
 /** The path with every symbolic link resolved, as far as it exists and can be seen. */

@@ -1,5 +1,5 @@
 import { type BigIntStats, lstatSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { sep } from "node:path";
 import { errorCode, unlessMissing } from "./errors.js";
 import { isWithin, realPath } from "./paths.js";
 
@@ -14,34 +14,40 @@ export interface DiskPath {
 }
 
 /** Follows decoded segments from `root`. Undefined where a segment is no file name, or a link leads out of the root. */
-export function resolveBelow(root: string, segments: readonly string[]): DiskPath | undefined {
-  const realRoot = realPath(root);
-  let onDisk: DiskPath | undefined = { entry: realRoot, real: realRoot, stats: statOf(realRoot) };
+export function resolveBelow(root: string, segments: readonly string[], realRoot = realPath(root)) {
+  let onDisk: DiskPath | undefined;
   for (const segment of segments) {
-    onDisk = resolveChild(onDisk.real, segment, realRoot);
+    onDisk = resolveChild(onDisk?.real ?? realRoot, segment, realRoot);
     if (!onDisk) return undefined;
   }
-  return onDisk;
+  return onDisk ?? { entry: realRoot, real: realRoot, stats: statOf(realRoot) };
 }
 
 /** One step of `resolveBelow`, from a real folder. */
 export function resolveChild(folder: string, name: string, realRoot: string): DiskPath | undefined {
   if (name.includes("/") || name === "." || name === "..") return undefined;
+  const hasOneForm = !/[^ -~]/.test(name);
   // Finder asks in one Unicode form for files that other systems wrote in the other. The exact name comes first.
-  for (const form of new Set([name, name.normalize("NFC"), name.normalize("NFD")])) {
-    const own = statOf(join(folder, form), lstatSync);
+  for (const form of hasOneForm ? [name] : new Set([name, name.normalize("NFC"), name.normalize("NFD")])) {
+    const own = statOf(childOf(folder, form), lstatSync);
     if (!own) continue;
     const stored = storedSpelling(folder, form);
     if (stored === undefined) return undefined;
-    const entry = join(folder, stored);
-    const real = realPath(entry);
+    const entry = childOf(folder, stored);
+    // Where a file system ignores the form, realpath gives the one that is stored.
+    const real = hasOneForm && !own.isSymbolicLink() ? entry : realPath(entry);
     if (!own.isSymbolicLink()) return { entry: real, real, stats: own };
     // A link that cannot be followed is its own real path.
     const stats = real !== entry && isWithin(real, realRoot) ? statOf(real) : undefined;
     return stats && { entry, real, stats };
   }
-  const entry = join(folder, name);
+  const entry = childOf(folder, name);
   return { entry, real: entry, stats: undefined };
+}
+
+/** `join` would take longer than the system call that the path is for. */
+function childOf(folder: string, name: string): string {
+  return folder === sep || name === "" ? folder + name : folder + sep + name;
 }
 
 /**
@@ -51,7 +57,7 @@ export function resolveChild(folder: string, name: string, realRoot: string): Di
 function storedSpelling(folder: string, name: string): string | undefined {
   const [lower, upper] = [name.toLowerCase(), name.toUpperCase()];
   const other = name !== lower ? lower : name !== upper ? upper : `${name}.`;
-  if (!statOf(join(folder, other), lstatSync)) return name;
+  if (!statOf(childOf(folder, other), lstatSync)) return name;
   const names = readdirSync(folder);
   return names.includes(name) ? name : names.find((each) => each.normalize().toLowerCase() === lower.normalize());
 }

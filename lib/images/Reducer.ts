@@ -82,11 +82,11 @@ export class Reducer {
   }
 
   /** The preview as a data: URL, if it has been made. That happens whenever a thumbnail is. */
-  cachedPreview(name: string, file: string, turns = 0): string | undefined {
+  cachedPreview(name: string, original: BigIntStats, turns = 0): string | undefined {
     const path = reducedPath(this.cacheFolder, name, "preview", turns);
     try {
       const kept = statSync(path, { bigint: true, throwIfNoEntry: false });
-      if (!kept || !isCurrent(kept, statSync(file, { bigint: true }))) return undefined;
+      if (!kept || !isCurrent(kept, original)) return undefined;
       return `data:image/jpeg;base64,${readFileSync(path, "base64")}`;
     } catch {
       return undefined;

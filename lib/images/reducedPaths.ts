@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
-import { join } from "node:path";
+import { hash } from "node:crypto";
+import { sep } from "node:path";
 import type { Copy } from "./sizes.js";
 import { ALL_COPIES, COPIES } from "./sizes.js";
 
@@ -9,8 +9,8 @@ const TURNS = [0, 1, 2, 3];
 /** Where a reduced copy of the photo `name` is kept. */
 export function reducedPath(cacheFolder: string, name: string, size: Copy, turns = 0): string {
   if (!TURNS.includes(turns)) throw new RangeError(`A photo takes 0 to 3 quarter turns, not ${turns}.`);
-  const key = createHash("sha256").update(name).digest("hex").slice(0, 32);
-  return join(cacheFolder, `${key}-${COPIES[size]}${turns > 0 ? `-${90 * turns}` : ""}.jpg`);
+  const key = hash("sha256", name).slice(0, 32);
+  return `${cacheFolder}${sep}${key}-${COPIES[size]}${turns > 0 ? `-${90 * turns}` : ""}.jpg`;
 }
 
 export function reducedPaths(cacheFolder: string, name: string): string[] {

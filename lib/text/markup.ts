@@ -22,13 +22,16 @@ export function markupLanguage<Language extends string>(language: Language, esca
   function render(content: Content<Language>): string {
     if (typeof content === "string") return escapeText(content);
     if (content instanceof Markup) return content.language === language ? content.markup : escapeText(content.markup);
-    if (typeof content === "object") return content.map(render).join("");
-    return typeof content === "number" ? String(content) : "";
+    if (typeof content !== "object") return typeof content === "number" ? String(content) : "";
+    // Unlike `join`, this copies nothing before the page is complete.
+    let markup = "";
+    for (const each of content) markup += render(each);
+    return markup;
   }
 
   function template(literals: TemplateStringsArray, ...contents: Content<Language>[]): Markup<Language> {
     let markup = literals[0] ?? "";
-    for (let at = 0; at < contents.length; at++) markup += render(contents[at]) + literals[at + 1];
+    for (let at = 0; at < contents.length; at++) markup = markup + render(contents[at]) + literals[at + 1];
     return trusted(markup);
   }
 

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { hashPassword } from "../../lib/access/secrets.js";
 import { makeFolder } from "../support/folders.js";
 import { basic } from "../support/http.js";
-import { alternate, judge, report, wrk } from "./measure.js";
+import { alternate, judge, report, untilIdle, wrk } from "./measure.js";
 import { BARE, OPEN_PASSWORDS, PEER_NAMES, startOil2d, startPeer } from "./servers.js";
-import { inventoryOf } from "./tables.js";
+import { addPhotoFiles, inventoryOf } from "./tables.js";
 
 export const programs = ["wrk", "taskset", "nginx", "lighttpd", "apache2", "caddy"];
 
@@ -58,17 +58,27 @@ export async function measure(scope) {
   report("3 MB photo, requests a second", photo);
   judge("× nginx", photo.oil2d / photo.nginx, { least: 1.1 });
 
-  const inventory = await startOil2d(scope, inventoryOf(10_000));
+  await measureBoxPage(scope, servers.Apache);
+}
+
+async function measureBoxPage(scope, apache) {
   const script = join(
     makeFolder({
       "ids.lua": 'request = function() return wrk.format(nil, wrk.path .. "?boxId=" .. math.random(10000)) end',
     }),
     "ids.lua",
   );
+  const [rows, files] = [await startOil2d(scope, inventoryOf(10_000)), await startOil2d(scope, inventoryOf(10_000))];
+  await addPhotoFiles(files);
+  assert.equal((await files.get("/cgi-bin/displayBox?boxId=7")).text.match(/class="preview"/g).length, 5);
+  for (const { child } of [rows, files]) await untilIdle(child.pid);
+  const boxes = ({ url }) => wrk(`${url}/cgi-bin/displayBox`, { args: ["-s", script] });
   const box = await alternate({
-    "oil2d, displayBox": wrk(`${inventory.url}/cgi-bin/displayBox`, { args: ["-s", script] }),
-    "Apache, one-line shell CGI": wrk(`${servers.Apache.url}/cgi-bin/hello`, { connections: 8 }),
+    "oil2d, photo rows alone": boxes(rows),
+    "oil2d, with files and previews": boxes(files),
+    "Apache, one-line shell CGI": wrk(`${apache.url}/cgi-bin/hello`, { connections: 8 }),
   });
   report("displayBox, 10,000 boxes, random ids, requests a second", box);
-  judge("× Apache", box["oil2d, displayBox"] / box["Apache, one-line shell CGI"], { least: 30 });
+  for (const name of Object.keys(box).slice(0, 2))
+    judge(`${name.slice("oil2d, ".length)} × Apache`, box[name] / box["Apache, one-line shell CGI"], { least: 30 });
 }

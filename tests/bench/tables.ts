@@ -1,3 +1,6 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { reducedPath } from "../../lib/images/reducedPaths.js";
 import { STATES } from "../../lib/inventory/box.js";
 import { COLUMNS, entryId, formatChange } from "../../lib/inventory/history/entries.js";
 
@@ -29,6 +32,16 @@ export function inventoryOf(boxes) {
     [BOXES]: `BoxId\tBoxSize\tWeight\tContentType\tDescription\tDestination\n${boxRows.join("")}`,
     [PHOTOS]: `BoxId\tDescription\tFileName\n${photoRows.join("")}`,
   };
+}
+
+/** A file for each photo row of a site, and a preview that is newer. Pages do not look into either. */
+export async function addPhotoFiles(site) {
+  const names = site.read(PHOTOS).match(/\S+\.jpg$/gm);
+  const [images, cache] = [site.path("var/inventoryImages"), site.path("var/cache/photos")];
+  for (const folder of [images, cache]) mkdirSync(folder, { recursive: true });
+  for (const name of names) writeFileSync(`${images}/${name}`, name);
+  await sleep(50);
+  for (const name of names) writeFileSync(reducedPath(cache, name, "preview"), Buffer.alloc(400, name));
 }
 
 /** Five items for each box. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 // A worker thread cannot load TypeScript.
@@ -65,15 +65,16 @@ test("preparing a.jpg in each turn makes just the copies that reducedPaths lists
 
 test("a preview of under 500 bytes comes with the thumbnail, and goes when the photo changes", async () => {
   const { reducer, photo: at } = setUp({ "a.jpg": photo });
-  assert.equal(reducer.cachedPreview(...at("a.jpg")), undefined);
+  const kept = () => reducer.cachedPreview("a.jpg", statSync(at("a.jpg")[1], { bigint: true }));
+  assert.equal(kept(), undefined);
   await reducer.reduce(...at("a.jpg"), "thumbnail");
-  const [lead, data] = reducer.cachedPreview(...at("a.jpg")).split(",");
+  const [lead, data] = kept().split(",");
   const preview = Buffer.from(data, "base64");
   assert.deepEqual([lead, preview.length < 500], ["data:image/jpeg;base64", true]);
   const { width, height, quadrants } = readQuadrants(preview);
   assert.deepEqual([width, height, quadrants.slice(0, 2)], [16, 11, ["red", "green"]]);
   writeFileSync(at("a.jpg")[1], photo);
-  assert.equal(reducer.cachedPreview(...at("a.jpg")), undefined);
+  assert.equal(kept(), undefined);
 });
 
 test("thumbnails that a page asks for overtake 12 photos that are being prepared", async () => {
