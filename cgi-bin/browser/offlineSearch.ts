@@ -14,7 +14,7 @@ const boxes = [...document.querySelectorAll("article")].map((card) => ({
 field?.removeAttribute("hidden");
 field?.addEventListener("input", () => {
   const readings = readingsOf(field.value, (id) => boxes.some((box) => box.id === fold(id)));
-  const matching = readings.map((reading) => ({ ...reading, found: new Set(rank(boxes, reading, () => true).flat()) }));
+  const matching = readings.map((reading) => ({ ...reading, found: new Set(rank(boxes, reading).flat()) }));
   const { found = new Set(), typo, partial } = matching.find((each) => each.found.size > 0) ?? {};
   for (const box of boxes) box.card.hidden = !found.has(box);
   const lead = partial ? "No box has all the words; with most of them: " : typo ? "No exact match; close: " : "";

@@ -12,11 +12,15 @@ const CHARACTERS_PER_PIECE = 64 * 1024;
 /** So much of an append is written into the journal itself. */
 const MOST_BYTES_JOURNALED = 64 * 1024;
 
+/** V8 would let tens of megabytes of these pile up before it frees one. An edit needs two at a time. */
+const spareBuffers: Buffer[] = [];
+const MOST_SPARE = 2;
+
 /** A file's next content: new text, and stretches of its present content, which are copied without being looked at. */
 export class Pieces {
   /** In bytes. */
   size = 0;
-  readonly #pieces: (Buffer | Span)[] = [];
+  readonly #pieces: (Buffer | Span | (() => string))[] = [];
   #text = "";
 
   constructor(private readonly source: string) {}
@@ -28,6 +32,13 @@ export class Pieces {
     this.#text += text;
     if (this.#text.length > CHARACTERS_PER_PIECE) this.#flush();
     return size;
+  }
+
+  /** For a text of `size` bytes that is made anew whenever it is written, so that a whole file is never in memory. */
+  writeLater(text: () => string, size: number): void {
+    this.#flush();
+    this.#pieces.push(text);
+    this.size += size;
   }
 
   keep(start: number, end: number): void {
@@ -43,7 +54,7 @@ export class Pieces {
     return { do: "replace", file, from: await writeTemporary(dirname(file), this.#read(), { replaces: model }) };
   }
 
-  /** The step that adds the new text to a file that has all the rest. */
+  /** The step that adds the text from `write` to a file that has all the rest. */
   async appending(file: string): Promise<Step> {
     this.#flush();
     const added = this.#pieces.filter((piece): piece is Buffer => piece instanceof Buffer);
@@ -59,7 +70,8 @@ export class Pieces {
 
   /** Pieces are gathered in one buffer, which is used again: each has to be written before the next is asked for. */
   async *#read(): AsyncGenerator<Buffer> {
-    const buffer = Buffer.allocUnsafe(Math.min(BYTES_PER_READ, this.size));
+    const isLarge = this.size >= BYTES_PER_READ;
+    const buffer = (isLarge && spareBuffers.pop()) || Buffer.allocUnsafe(Math.min(BYTES_PER_READ, this.size));
     let handle: FileHandle | undefined;
     let filled = 0;
     const fill = async (piece: Buffer | Span, at: number, end: number) => {
@@ -70,7 +82,8 @@ export class Pieces {
       return read.bytesRead;
     };
     try {
-      for (const piece of this.#pieces) {
+      for (const each of this.#pieces) {
+        const piece = typeof each === "function" ? Buffer.from(each()) : each;
         for (let [at, end] = Array.isArray(piece) ? piece : [0, piece.length]; at < end; ) {
           const length = await fill(piece, at, end);
           at += length;
@@ -79,6 +92,7 @@ export class Pieces {
         }
       }
       yield buffer.subarray(0, filled);
+      if (isLarge && spareBuffers.length < MOST_SPARE) spareBuffers.push(buffer);
     } finally {
       await handle?.close();
     }

@@ -13,7 +13,7 @@ import { formatProblem, type Problem, ProblemError } from "../text/problems.js";
 import { type Edit, revised, successorsByPlace } from "./edit.js";
 import { formatHead, formatRow } from "./format.js";
 import { readingTable, readTable, type Table } from "./readTable.js";
-import { rowSizesIn, splice } from "./rowSizes.js";
+import { rewrite, rowSizesIn, splice } from "./rowSizes.js";
 import { type Column, ownColumns, type Row, type Schema } from "./schema.js";
 
 /** Whatever takes long is worked out beside what readers see. Calling this puts it in its place, at once. */
@@ -140,10 +140,8 @@ export abstract class TableFile<Field extends string> {
       nextSizes = yield* revised(this.#rowSizes, sizes, yield* mapped(edit.add, write));
     } else {
       content.write(formatHead(columns, table.preamble));
-      const sizes = yield* mapped(table.rows, (row, at) => {
-        const next = successors.has(at) ? successors.get(at) : row;
-        return next && write(next);
-      });
+      const rows = yield* mapped(table.rows, (row, at) => (successors.has(at) ? successors.get(at) : row));
+      const sizes = yield* rewrite(content, rows, (row) => formatRow(row, columns));
       nextSizes = yield* revised(sizes, new Map(), yield* mapped(edit.add, write));
     }
     const showIndex = yield* this.reindex(edit);

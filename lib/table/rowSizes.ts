@@ -2,6 +2,8 @@
 import type { Work } from "../async/Work.js";
 import type { Pieces } from "../files/Pieces.js";
 
+const ROWS_PER_PIECE = 200;
+
 /** From the lines on which the rows start. The file must end in a line feed. */
 export function* rowSizesIn(bytes: Buffer, lines: readonly number[]): Work<number[]> {
   const sizes = new Array<number>(lines.length);
@@ -36,6 +38,17 @@ export function* splice<R>(
     yield;
   }
   content.keep(kept, size);
+  return sizes;
+}
+
+/** Puts all rows into `content` anew, and gives their sizes. */
+export function* rewrite<R>(content: Pieces, rows: readonly R[], format: (row: R) => string): Work<number[]> {
+  const sizes = new Array<number>(rows.length);
+  for (let first = 0; first < rows.length; first += ROWS_PER_PIECE) {
+    const end = Math.min(first + ROWS_PER_PIECE, rows.length);
+    for (let at = first; at < end; at++) sizes[at] = Buffer.byteLength(format(rows[at] as R));
+    yield content.writeLater(() => rows.slice(first, end).map(format).join(""), sum(sizes, first, end));
+  }
   return sizes;
 }
 

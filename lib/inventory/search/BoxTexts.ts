@@ -20,7 +20,7 @@ export class BoxTexts extends Follower {
   readonly #renamed = new Set<Box>();
 
   /** The best match first, and of equal ones the newest. */
-  *rank(reading: Reading, passes: (box: Box) => boolean): Work<Box[]> {
+  *rank(reading: Reading, passes?: (box: Box) => boolean): Work<Box[]> {
     yield* this.catchUp();
     return yield* rankIn(this.#vocabulary, this.#texts, this.#boxes, reading, passes);
   }
@@ -31,10 +31,10 @@ export class BoxTexts extends Follower {
     for (const box of gone) this.#renamed.delete(box);
     for (const column of [this.#texts, this.#photos, this.#items]) carry<unknown>(column);
     // Texts that are out of date stay in the vocabulary, until they are half of it.
-    const isWasteful = this.#vocabulary.starts.length > 2 * boxes.length + 100;
-    if (isWasteful) this.#vocabulary = new Vocabulary();
-    for (const at of isWasteful ? boxes.keys() : fresh) yield this.#read(at, true);
-    if (isWasteful || fresh.length === boxes.length) return;
+    const startsAnew = fresh.length === boxes.length || this.#vocabulary.starts.length > 2 * boxes.length + 100;
+    if (startsAnew) this.#vocabulary = new Vocabulary(boxes.length);
+    for (const at of startsAnew ? boxes.keys() : fresh) yield this.#read(at, true);
+    if (startsAnew) return;
     for (const at of (yield* this.#refilled(step)) ?? boxes.keys()) yield this.#read(at, false);
   }
 

@@ -19,94 +19,70 @@ const POINTS = {
 /** For one term. */
 export const MOST_POINTS = POINTS.wholeWord + POINTS.wholeId + POINTS.spelledRight;
 
-/** Each has a bit in a number. */
-export const MOST_TERMS = 31;
-
 /** A fit is the points that it earns, with these added: the term is in the word, and it is all of the word. */
 const IS_IN = 64;
 const IS_ALL = 128;
 
-/** The table of the last search that has ended. It is used again, so that searches leave no megabytes of garbage. */
-let spareTable: Int32Array | undefined;
+const TEXTS_PER_STEP = 4000;
 
-/** What the terms of one search earn in each box. */
+/** By a fit, and then a place in three bits. */
+const POINTS_FOR = Uint8Array.from({ length: 8 * 256 }, (_, at) => pointsFor(at >> 3, at & 7));
+
+/** What the terms of one search earn in some texts of a vocabulary. */
 export class Scorer {
-  /** Of the box that was scored last: how many of the terms it has, and their points. */
-  found = 0;
-  points = 0;
-  /** How many of the terms are in any word. */
-  readonly mostFound: number;
-  readonly #codes: Int32Array;
-  readonly #starts: readonly number[];
-  /** By word, a bit for each term that it holds. */
-  readonly #termsIn: Int32Array;
-  /** By term and word. */
-  readonly #fits: Uint8Array[];
-  readonly #best: Uint8Array;
+  /** For each text, how many of the terms it has, and their points. */
+  readonly found: Uint8Array;
+  readonly points: Uint16Array;
 
-  constructor({ codes, starts, words }: Vocabulary, fits: Uint8Array[]) {
-    const isSpareEnough = spareTable && spareTable.length >= words.length;
-    this.#termsIn = (isSpareEnough && spareTable?.fill(0)) || new Int32Array(words.length + 1024);
-    spareTable = undefined;
-    [this.#codes, this.#starts, this.#fits, this.#best] = [codes, starts, fits, new Uint8Array(fits.length)];
-    this.mostFound = fits.filter((own, term) => mark(this.#termsIn, own, 1 << term)).length;
+  constructor(
+    private readonly vocabulary: Vocabulary,
+    private readonly texts: readonly number[],
+  ) {
+    this.found = new Uint8Array(texts.length);
+    this.points = new Uint16Array(texts.length);
   }
 
-  end(): void {
-    spareTable = this.#termsIn;
+  /** Scores one more term, in the texts that have `leastFound` so far. */
+  *add(fits: Uint8Array, leastFound: number): Work {
+    for (let first = 0; first < this.found.length; first += TEXTS_PER_STEP)
+      yield this.#addFrom(first, fits, leastFound);
   }
 
   /** A whole word beats its start, which beats its middle; then the place decides. */
-  score(text: number): void {
-    const codes = this.#codes;
-    const termsIn = this.#termsIn;
-    const best = this.#best;
-    const end = this.#starts[text + 1] as number;
-    let seen = 0;
-    let found = 0;
-    let total = 0;
-    for (let at = this.#starts[text] as number; at < end; at++) {
-      const code = codes[at] as number;
-      for (let terms = termsIn[code >> 3] as number; terms > 0; terms &= terms - 1) {
-        const bit = terms & -terms;
-        const term = 31 - Math.clz32(bit);
-        const points = pointsFor(this.#fits[term]?.[code >> 3] as number, code & 7);
-        const earlier = seen & bit ? (best[term] as number) : 0;
-        if (points <= earlier) continue;
-        if (earlier === 0) found++;
-        best[term] = points;
-        total += points - earlier;
-        seen |= bit;
+  #addFrom(first: number, fits: Uint8Array, leastFound: number): void {
+    const { found, points, texts } = this;
+    const { codes, starts } = this.vocabulary;
+    const last = Math.min(first + TEXTS_PER_STEP, found.length, texts.length);
+    for (let at = first; at < last; at++) {
+      if ((found[at] as number) < leastFound) continue;
+      const text = texts[at] as number;
+      let best = 0;
+      for (let word = starts[text] as number, end = starts[text + 1] as number; word < end; word++) {
+        const code = codes[word] as number;
+        const fit = fits[code >> 3] as number;
+        if (fit > 0) best = Math.max(best, POINTS_FOR[(fit << 3) | (code & 7)] as number);
       }
+      if (best > 0) (found[at] as number)++;
+      (points[at] as number) += best;
     }
-    this.found = found;
-    this.points = total;
   }
 }
 
-/** A term's fit in each word of a vocabulary. */
-export function* fitsOf(vocabulary: Vocabulary, term: Term, typo: boolean): Work<Uint8Array> {
-  const fits = new Uint8Array(vocabulary.words.length);
-  yield* vocabulary.visitWordsWith(term.clues(typo), (word, number) => {
-    fits[number] = fitOf(term, word, typo);
-  });
-  return fits;
-}
-
-/** False if no word fits. */
-function mark(termsIn: Int32Array, fits: Uint8Array, bit: number): boolean {
+/** A term's fit in each word of a vocabulary. Undefined if it is in none. */
+export function* fitsOf(vocabulary: Vocabulary, term: Term, typo: boolean): Work<Uint8Array | undefined> {
+  const fits = new Uint8Array(vocabulary.size);
   let isPresent = false;
-  for (let word = 0; word < fits.length; word++) {
-    if (fits[word] === 0) continue;
-    termsIn[word] = (termsIn[word] as number) | bit;
-    isPresent = true;
-  }
-  return isPresent;
+  yield* vocabulary.visitWordsWith(term.clues(typo), (word, number) => {
+    const fit = fitOf(term, word, typo);
+    fits[number] = fit;
+    isPresent ||= fit > 0;
+  });
+  return isPresent ? fits : undefined;
 }
 
 function pointsFor(fit: number, place: number): number {
   if (place === GUESSED) return POINTS.guess;
-  return (fit % IS_IN) + (place === OWN_ID && fit >= IS_ALL ? POINTS.wholeId : (POINTS.byPlace[place] as number));
+  return (fit % IS_IN) + (place === OWN_ID && fit >= IS_ALL ? POINTS.wholeId : (POINTS.byPlace[place] ?? 0));
 }
 
 /** 0 unless the term is in the word. A word ends only at a blank, so it may have parts: "usb-cable". */

@@ -103,10 +103,10 @@ export class Search {
     }
     yield* this.#facets.catchUp();
     const tests = FILTERS.flatMap((name) => (filters[name] ? this.#facets.testFor(name, filters[name]) : []));
-    const passes = (box: Box) => tests.length === 0 || tests.every((test) => test(box));
+    const passes = tests.length > 0 ? (box: Box) => tests.every((test) => test(box)) : undefined;
     if (strictest.terms.length === 0) {
       const sorted = yield* this.#sorted(sort ?? "newest");
-      return { ...strictest, boxes: tests.length > 0 ? yield* filtered(sorted, passes) : sorted };
+      return { ...strictest, boxes: passes ? yield* filtered(sorted, passes) : sorted };
     }
 
     for (const reading of readings) {

@@ -2,25 +2,37 @@ import type { Work } from "../../async/Work.js";
 import { detached } from "../../text/detached.js";
 
 const WORDS_PER_PAGE = 256;
+const ROOM_PER_TEXT = 64;
+/** Past this, most words are ids and the like, which never come again. One that does then gets a second number. */
+const MOST_REMEMBERED = 65_536;
 
 /** The different words of many texts, each with a number. A search looks at a word once, however many boxes have it. */
 export class Vocabulary {
-  readonly words: string[] = [];
+  /** How many words there are. */
+  size = 0;
   /** All texts one after another, as numbers that their writer makes from those of the words. */
-  codes = new Int32Array(1024);
+  codes: Int32Array;
   /** Where each text starts among the codes, and where the next one will. */
   readonly starts = [0];
   readonly #numbers = new Map<string, number>();
-  /** The words joined, since one long text is searched much faster than many short ones. */
+  /** The words, each with a blank after it. One long text is smaller than many short ones, and faster to search. */
   readonly #pages: string[] = [];
+
+  /** Room that is not used takes no memory, whereas each move to a larger array leaves a hole. */
+  constructor(expectedTexts = 0) {
+    this.codes = new Int32Array(1024 + expectedTexts * ROOM_PER_TEXT);
+  }
 
   numberOf(word: string): number {
     const known = this.#numbers.get(word);
     if (known !== undefined) return known;
-    const number = this.words.push(detached(word)) - 1;
-    this.#numbers.set(this.words[number] as string, number);
-    if (this.words.length % WORDS_PER_PAGE === 0) this.#pages.push(this.words.slice(-WORDS_PER_PAGE).join(" "));
-    return number;
+    if (this.#numbers.size === MOST_REMEMBERED) this.#numbers.clear();
+    const own = detached(word);
+    this.#numbers.set(own, this.size);
+    const at = Math.floor(this.size / WORDS_PER_PAGE);
+    const page = `${this.#pages[at] ?? ""}${own} `;
+    this.#pages[at] = (this.size + 1) % WORDS_PER_PAGE === 0 ? detached(page) : page;
+    return this.size++;
   }
 
   /** Gives the text's number. */
@@ -36,22 +48,26 @@ export class Vocabulary {
     return this.starts.push(end) - 2;
   }
 
-  /** Visits each word that holds one of some clues. */
-  *visitWordsWith(clues: readonly string[], visit: (word: string, number: number) => void): Work {
-    const { words } = this;
-    for (let first = 0; first < words.length; first += WORDS_PER_PAGE) {
-      const page = this.#pages[first / WORDS_PER_PAGE];
-      if (page !== undefined && !clues.some((clue) => page.includes(clue))) continue;
-      yield;
-      const end = Math.min(first + WORDS_PER_PAGE, words.length);
-      for (let number = first; number < end; number++) {
-        const word = words[number] as string;
-        for (const clue of clues) {
-          if (!word.includes(clue)) continue;
-          visit(word, number);
-          break;
-        }
-      }
+  /** Visits each word that holds a clue, which is not empty and has no blank. */
+  *visitWordsWith(clues: readonly string[], visit: Visitor): Work {
+    for (let at = 0; at < this.#pages.length; at++) {
+      for (const clue of clues) visitIn(this.#pages[at] as string, at * WORDS_PER_PAGE, clue, visit);
+      if (at % 4 === 0) yield;
     }
+  }
+}
+
+type Visitor = (word: string, number: number) => void;
+
+function visitIn(page: string, first: number, clue: string, visit: Visitor): void {
+  let number = first - 1;
+  let end = -1;
+  for (let hit = page.indexOf(clue); hit >= 0; hit = page.indexOf(clue, end + 1)) {
+    let start = 0;
+    for (; end < hit; number++) {
+      start = end + 1;
+      end = page.indexOf(" ", start);
+    }
+    visit(page.slice(start, end), number);
   }
 }

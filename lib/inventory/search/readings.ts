@@ -1,5 +1,5 @@
 import { atOnce, type Work } from "../../async/Work.js";
-import { fitsOf, MOST_POINTS, MOST_TERMS, Scorer } from "./Scorer.js";
+import { fitsOf, MOST_POINTS, Scorer } from "./Scorer.js";
 import type { Searchable } from "./score.js";
 import { PAGE_VOCABULARY } from "./score.js";
 import { Term } from "./Term.js";
@@ -14,7 +14,8 @@ export interface Reading {
   partial: boolean;
 }
 
-const TEXTS_PER_STEP = 2000;
+const MOST_TERMS = 31;
+const THINGS_PER_STEP = 4000;
 
 /** They say nothing about a box, and are found inside too many other words. */
 const FILLERS = new Set(
@@ -41,9 +42,9 @@ export function readingsOf(text: string, isBoxId: (id: string) => boolean): Read
 }
 
 /** Of a page's texts, those that a reading finds, the best first. */
-export function rank<T extends Searchable>(all: readonly T[], reading: Reading, passes: (each: T) => boolean): T[] {
+export function rank<T extends Searchable>(all: readonly T[], reading: Reading): T[] {
   const texts = all.map(({ textNumber }) => textNumber);
-  return atOnce(rankIn(PAGE_VOCABULARY, texts, all, reading, passes));
+  return atOnce(rankIn(PAGE_VOCABULARY, texts, all, reading));
 }
 
 /** Of things that have these texts, those that a reading finds: the best first, and of equal ones the last. */
@@ -52,26 +53,43 @@ export function* rankIn<T>(
   texts: readonly number[],
   all: readonly T[],
   { terms, typo, partial }: Reading,
-  passes: (each: T) => boolean,
+  passes?: (each: T) => boolean,
 ): Work<T[]> {
-  const fits: Uint8Array[] = [];
-  for (const term of terms.slice(0, MOST_TERMS)) fits.push(yield* fitsOf(vocabulary, term, typo));
-  const scorer = new Scorer(vocabulary, fits);
-  let mostFound = partial ? 1 : terms.length;
-  const scores = new Uint16Array(scorer.mostFound < mostFound ? 0 : all.length);
-  const scoreFrom = (first: number) => {
-    for (let at = first; at < Math.min(first + TEXTS_PER_STEP, all.length); at++) {
-      scorer.score(texts[at] as number);
-      if (scorer.found < mostFound || !passes(all[at] as T)) continue;
-      if (scorer.found > mostFound) scores.fill(0, 0, at);
-      mostFound = scorer.found;
-      // A search without words finds everything.
-      scores[at] = scorer.points + 1;
-    }
-  };
-  for (let first = 0; first < scores.length; first += TEXTS_PER_STEP) yield scoreFrom(first);
-  scorer.end();
-  return byScore(all, scores, MOST_POINTS * terms.length + 1);
+  const present: Uint8Array[] = [];
+  for (const term of terms.slice(0, MOST_TERMS)) {
+    const fits = yield* fitsOf(vocabulary, term, typo);
+    if (fits) present.push(fits);
+  }
+  const leastFound = partial ? 1 : terms.length;
+  if (present.length < leastFound) return [];
+  const scorer = new Scorer(vocabulary, texts);
+  for (const [done, fits] of present.entries()) yield* scorer.add(fits, partial ? 0 : done);
+  let mostFound = leastFound;
+  for (let first = 0; first < texts.length; first += THINGS_PER_STEP) {
+    mostFound = keepBest(scorer, first, mostFound, all, passes);
+    yield;
+  }
+  return byScore(all, scorer.points, MOST_POINTS * terms.length + 1);
+}
+
+/** Takes the points from those that do not pass or have fewer terms than another. Gives the most that any has so far. */
+function keepBest<T>(
+  { found, points }: Scorer,
+  first: number,
+  earlier: number,
+  all: readonly T[],
+  passes: ((each: T) => boolean) | undefined,
+): number {
+  let most = earlier;
+  for (let at = first, end = Math.min(first + THINGS_PER_STEP, found.length, all.length); at < end; at++) {
+    const own = found[at] as number;
+    const counts = own >= most && (!passes || passes(all[at] as T));
+    if (counts && own > most) points.fill(0, 0, at);
+    if (counts) most = own;
+    // A search without words finds everything.
+    points[at] = counts ? (points[at] as number) + 1 : 0;
+  }
+  return most;
 }
 
 /** Scores are small numbers, so they are sorted by counting how many have each. 0 is left out. */
