@@ -31,7 +31,7 @@ export class BoxTexts extends Follower {
     for (const box of gone) this.#renamed.delete(box);
     for (const column of [this.#texts, this.#photos, this.#items]) carry<unknown>(column);
     // Texts that are out of date stay in the vocabulary, until they are half of it.
-    const startsAnew = fresh.length === boxes.length || this.#vocabulary.starts.length > 2 * boxes.length + 100;
+    const startsAnew = fresh.length === boxes.length || this.#vocabulary.texts > 2 * boxes.length + 100;
     if (startsAnew) this.#vocabulary = new Vocabulary(boxes.length);
     for (const at of startsAnew ? boxes.keys() : fresh) yield this.#read(at, true);
     if (startsAnew) return;

@@ -1,51 +1,31 @@
 import type { Work } from "../../async/Work.js";
 import { detached } from "../../text/detached.js";
+import { NumberLists } from "./NumberLists.js";
 
 const WORDS_PER_PAGE = 256;
 const ROOM_PER_TEXT = 64;
 /** Past this, most words are ids and the like, which never come again. One that does then gets a second number. */
 const MOST_REMEMBERED = 65_536;
 
-/** The different words of many texts, each with a number. A search looks at a word once, however many boxes have it. */
+/** The different words of many texts, and where each stands. A search looks at a word once, however many boxes have it. */
 export class Vocabulary {
-  /** How many words there are. */
-  size = 0;
-  /** All texts one after another, as numbers that their writer makes from those of the words. */
-  codes: Int32Array;
-  /** Where each text starts among the codes, and where the next one will. */
-  readonly starts = [0];
+  /** How many texts there are. */
+  texts = 0;
+  /** By a word's number: each text that has it, and then its place there in three bits. */
+  readonly uses: NumberLists;
+  #words = 0;
   readonly #numbers = new Map<string, number>();
   /** The words, each with a blank after it. One long text is smaller than many short ones, and faster to search. */
   readonly #pages: string[] = [];
 
-  /** Room that is not used takes no memory, whereas each move to a larger array leaves a hole. */
   constructor(expectedTexts = 0) {
-    this.codes = new Int32Array(1024 + expectedTexts * ROOM_PER_TEXT);
+    this.uses = new NumberLists(expectedTexts * ROOM_PER_TEXT);
   }
 
-  numberOf(word: string): number {
-    const known = this.#numbers.get(word);
-    if (known !== undefined) return known;
-    if (this.#numbers.size === MOST_REMEMBERED) this.#numbers.clear();
-    const own = detached(word);
-    this.#numbers.set(own, this.size);
-    const at = Math.floor(this.size / WORDS_PER_PAGE);
-    const page = `${this.#pages[at] ?? ""}${own} `;
-    this.#pages[at] = (this.size + 1) % WORDS_PER_PAGE === 0 ? detached(page) : page;
-    return this.size++;
-  }
-
-  /** Gives the text's number. */
-  addText(codes: readonly number[]): number {
-    const start = this.starts.at(-1) as number;
-    const end = start + codes.length;
-    if (end > this.codes.length) {
-      const longer = new Int32Array(2 * end);
-      longer.set(this.codes);
-      this.codes = longer;
-    }
-    this.codes.set(codes, start);
-    return this.starts.push(end) - 2;
+  /** Takes a text's words with their places, and gives its number. */
+  addText(places: ReadonlyMap<string, number>): number {
+    for (const [word, place] of places) this.uses.add(this.#numberOf(word), 8 * this.texts + place);
+    return this.texts++;
   }
 
   /** Visits each word that holds a clue, which is not empty and has no blank. */
@@ -54,6 +34,18 @@ export class Vocabulary {
       for (const clue of clues) visitIn(this.#pages[at] as string, at * WORDS_PER_PAGE, clue, visit);
       if (at % 4 === 0) yield;
     }
+  }
+
+  #numberOf(word: string): number {
+    const known = this.#numbers.get(word);
+    if (known !== undefined) return known;
+    if (this.#numbers.size === MOST_REMEMBERED) this.#numbers.clear();
+    const own = detached(word);
+    this.#numbers.set(own, this.#words);
+    const at = Math.floor(this.#words / WORDS_PER_PAGE);
+    const page = `${this.#pages[at] ?? ""}${own} `;
+    this.#pages[at] = (this.#words + 1) % WORDS_PER_PAGE === 0 ? detached(page) : page;
+    return this.#words++;
   }
 }
 

@@ -1,5 +1,5 @@
 import { atOnce, type Work } from "../../async/Work.js";
-import { fitsOf, MOST_POINTS, Scorer } from "./Scorer.js";
+import { MOST_POINTS, pointsOf } from "./points.js";
 import type { Searchable } from "./score.js";
 import { PAGE_VOCABULARY } from "./score.js";
 import { Term } from "./Term.js";
@@ -55,41 +55,44 @@ export function* rankIn<T>(
   { terms, typo, partial }: Reading,
   passes?: (each: T) => boolean,
 ): Work<T[]> {
-  const present: Uint8Array[] = [];
+  const byTerm: Uint8Array[] = [];
   for (const term of terms.slice(0, MOST_TERMS)) {
-    const fits = yield* fitsOf(vocabulary, term, typo);
-    if (fits) present.push(fits);
+    const points = yield* pointsOf(vocabulary, term, typo);
+    if (points) byTerm.push(points);
   }
-  const leastFound = partial ? 1 : terms.length;
-  if (present.length < leastFound) return [];
-  const scorer = new Scorer(vocabulary, texts);
-  for (const [done, fits] of present.entries()) yield* scorer.add(fits, partial ? 0 : done);
-  let mostFound = leastFound;
-  for (let first = 0; first < texts.length; first += THINGS_PER_STEP) {
-    mostFound = keepBest(scorer, first, mostFound, all, passes);
-    yield;
-  }
-  return byScore(all, scorer.points, MOST_POINTS * terms.length + 1);
+  const ranking = { byTerm, texts, scores: new Uint16Array(all.length), mostFound: partial ? 1 : terms.length };
+  if (byTerm.length < ranking.mostFound) return [];
+  const counts = passes && ((at: number) => passes(all[at] as T));
+  for (let first = 0; first < all.length; first += THINGS_PER_STEP) yield addUp(ranking, first, counts);
+  return byScore(all, ranking.scores, MOST_POINTS * terms.length + 1);
 }
 
-/** Takes the points from those that do not pass or have fewer terms than another. Gives the most that any has so far. */
-function keepBest<T>(
-  { found, points }: Scorer,
-  first: number,
-  earlier: number,
-  all: readonly T[],
-  passes: ((each: T) => boolean) | undefined,
-): number {
-  let most = earlier;
-  for (let at = first, end = Math.min(first + THINGS_PER_STEP, found.length, all.length); at < end; at++) {
-    const own = found[at] as number;
-    const counts = own >= most && (!passes || passes(all[at] as T));
-    if (counts && own > most) points.fill(0, 0, at);
-    if (counts) most = own;
+interface Ranking {
+  /** The points in each text. */
+  byTerm: readonly Uint8Array[];
+  texts: readonly number[];
+  /** 0 for a thing that is not found. */
+  scores: Uint16Array;
+  /** Only the things with the most terms are found. */
+  mostFound: number;
+}
+
+function addUp(ranking: Ranking, first: number, counts?: (at: number) => boolean): void {
+  const { byTerm, texts, scores } = ranking;
+  for (let at = first, end = Math.min(first + THINGS_PER_STEP, texts.length); at < end; at++) {
+    let found = 0;
     // A search without words finds everything.
-    points[at] = counts ? (points[at] as number) + 1 : 0;
+    let score = 1;
+    for (let term = 0; term < byTerm.length; term++) {
+      const points = (byTerm[term] as Uint8Array)[texts[at] as number] ?? 0;
+      found += Math.min(points, 1);
+      score += points;
+    }
+    if (found < ranking.mostFound || (counts && !counts(at))) continue;
+    if (found > ranking.mostFound) scores.fill(0, 0, at);
+    ranking.mostFound = found;
+    scores[at] = score;
   }
-  return most;
 }
 
 /** Scores are small numbers, so they are sorted by counting how many have each. 0 is left out. */

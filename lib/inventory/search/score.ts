@@ -14,7 +14,7 @@ export interface Source {
   photo?: Photo;
 }
 
-/** A box as it is searched: a text of a vocabulary. Each code is a word's number, then its place in three bits. */
+/** A box as it is searched: a text of a vocabulary. */
 export interface Searchable {
   textNumber: number;
 }
@@ -56,15 +56,11 @@ export function sourcesIn(box: Box, photos: readonly Photo[], items: readonly It
 
 /** A word that a box has several times counts in its best place. */
 export function searchable(groups: readonly Source[][], vocabulary = PAGE_VOCABULARY): Searchable {
-  const codes: number[] = [];
+  const places = new Map<string, number>();
   const id = fold(groups[0]?.[0]?.text ?? "");
-  const seen = new Set([""]);
   for (const [place, group] of groups.entries()) {
-    for (const word of fold(group.map(({ text }) => text).join(" ")).split(/\s+/)) {
-      if (seen.has(word)) continue;
-      seen.add(word);
-      codes.push(8 * vocabulary.numberOf(word) + (word === id ? OWN_ID : place));
-    }
+    for (const word of fold(group.map(({ text }) => text).join(" ")).split(/\s+/))
+      if (word && !places.has(word)) places.set(word, word === id ? OWN_ID : place);
   }
-  return { textNumber: vocabulary.addText(codes) };
+  return { textNumber: vocabulary.addText(places) };
 }
