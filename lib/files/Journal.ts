@@ -1,6 +1,8 @@
 import { existsSync, linkSync, statSync } from "node:fs";
 import { open, readFile, rename, rm, truncate } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
+import { inTurns } from "../async/inTurns.js";
+import { mapped } from "../async/Work.js";
 import { moveIntoPlace, syncFolder, writeTemporary } from "./atomic.js";
 import { errorCode, ignoreMissing } from "./errors.js";
 import { realPath } from "./paths.js";
@@ -55,8 +57,10 @@ export class Journal {
   async commit(unordered: readonly Step[], isOvertaken = () => false): Promise<void> {
     const steps = unordered.toSorted((a, b) => ORDER.indexOf(a.do) - ORDER.indexOf(b.do));
     // Relative paths keep the journal right in a folder that is moved, or restored from a backup.
-    const record = steps.map((step) => mapPaths(step, (path) => relative(this.#folder, path)));
-    await moveIntoPlace(await writeTemporary(this.#folder, JSON.stringify(record)), this.#file);
+    const record = await inTurns(
+      mapped(steps, (step) => JSON.stringify(mapPaths(step, (path) => relative(this.#folder, path)))),
+    );
+    await moveIntoPlace(await writeTemporary(this.#folder, `[${record.join()}]`), this.#file);
 
     const done: Step[] = [];
     const spareNames: string[] = [];

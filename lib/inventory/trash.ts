@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { basename } from "node:path";
+import { inTurns } from "../async/inTurns.js";
+import { forEach, mapped, type Work } from "../async/Work.js";
 import { Refusal } from "../errors/Refusal.js";
 import { syncFolder } from "../files/atomic.js";
 import { reducedPaths } from "../images/reducedPaths.js";
@@ -105,20 +107,20 @@ export function draftEntry(
 export function restore({ inventory, user }: Editor, id: string, newId?: string): Promise<Box> {
   return inventory.change(user, "restore", async (draft) => {
     const entry = await readEntry(inventory.config, id);
-    const [box] = draftRestoring(draft, [entry], newId === undefined ? undefined : cleanId(newId));
+    const [box] = await inTurns(draftRestoring(draft, [entry], newId === undefined ? undefined : cleanId(newId)));
     return box as Box;
   });
 }
 
 /** Gives each entry's box. Boxes come back first, so that they can be in each other and take their things. */
-export function draftRestoring(draft: Draft, entries: readonly TrashEntry[], newId?: string): Box[] {
+export function* draftRestoring(draft: Draft, entries: readonly TrashEntry[], newId?: string): Work<Box[]> {
   const { config } = draft.inventory;
-  const back = new Map(
-    entries.flatMap((entry) => (entry.boxes.length > 0 ? [[entry, draftReturn(draft, entry, newId)] as const] : [])),
-  );
-  for (const [entry, box] of back) draftNesting(draft, entry, box);
-  return entries.map((entry) => {
-    const box = back.get(entry) ?? (newId ? draft.getBox(newId) : homeOf(draft, entry, [...back.values()]));
+  const back = new Map<TrashEntry, Box>();
+  yield* forEach(entries, (entry) => entry.boxes.length > 0 && back.set(entry, draftReturn(draft, entry, newId)));
+  yield* forEach(back, ([entry, box]) => draftNesting(draft, entry, box));
+  const justBack = [...back.values()];
+  return yield* mapped(entries, (entry) => {
+    const box = back.get(entry) ?? (newId ? draft.getBox(newId) : homeOf(draft, entry, justBack));
     if (!box)
       throw new Refusal("conflict", `The box ${quote(boxIdOf(entry))} that this was in is gone. Restore that first.`);
     for (const name of CONTENT_NAMES) {

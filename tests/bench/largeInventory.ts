@@ -148,6 +148,11 @@ async function measureWaits({ site, send, search }, edits) {
     await send(200, "GET", `/api/boxes/L${ROWS_IMPORTED}`);
     await search("lamp");
   });
+  for (const name of ["while that is undone", "while the undoing is undone"]) {
+    const [latest] = JSON.parse((await site.get("/api/history?limit=1")).text).entries;
+    await judgeWait(name, () => curl("/cgi-bin/listChanges", "-d", `undo=${latest.id}`));
+  }
+  await send(200, "GET", `/api/boxes/L${ROWS_IMPORTED}`);
   await judgeWait("during a backup", () => curl("/cgi-bin/downloadBackup"));
 
   for (const [name, table] of [

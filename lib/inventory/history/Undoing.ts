@@ -1,3 +1,6 @@
+import { inTurns } from "../../async/inTurns.js";
+import { paced } from "../../async/paced.js";
+import { filtered, forEach, mapped, type Work } from "../../async/Work.js";
 import { Refusal } from "../../errors/Refusal.js";
 import { errorMessage } from "../../files/errors.js";
 import { capitalised } from "../../text/capitalised.js";
@@ -38,17 +41,19 @@ export class Undoing {
     const { lastTrash, losses } = draft.inventory.history.index;
     // A row may have been restored and deleted again since.
     const trashOf = (change: RowChange) => lastTrash.get(subjectOf(change)) ?? "";
-    const trashed = changes.filter((change) => !losses.has(subjectOf(change)));
-    const withBox = new Set(trashed.filter(({ table }) => table === "boxes").map(trashOf));
-    for (const trash of new Set(trashed.map(trashOf))) {
+    const trashed = await inTurns(filtered(changes, (change) => !losses.has(subjectOf(change))));
+    const withBox = new Set(
+      await inTurns(mapped(trashed, (each) => (each.table === "boxes" ? trashOf(each) : undefined))),
+    );
+    for await (const trash of paced(new Set(await inTurns(mapped(trashed, trashOf))))) {
       const entry = isInTrash(config, trash) ? await readEntry(config, trash) : undefined;
       if (entry?.boxes.length && !withBox.has(trash)) throw deletedSince(boxIdOf(entry));
       if (entry) entries.push(entry);
     }
-    for (const [at, box] of draftRestoring(draft, entries).entries()) {
+    for await (const [at, box] of paced((await inTurns(draftRestoring(draft, entries))).entries())) {
       this.#boxes.set(draft.inventory.history.index.lifeInTrash(entries[at]?.id ?? "") ?? 0, box);
     }
-    for (const change of changes) {
+    for await (const change of paced(changes)) {
       const loss = losses.get(subjectOf(change));
       if (loss) this.#returnLost(change, loss.time);
     }
@@ -116,10 +121,11 @@ export class Undoing {
   }
 
   /** What was added goes to the trash, unless somebody has worked on it since. */
-  takeAway(changes: readonly RowChange[]): void {
+  *takeAway(changes: readonly RowChange[]): Work {
     const { draft } = this;
     const added = new Map<AnyRow, RowChange>();
     for (const change of changes) {
+      yield;
       const row = this.#find(change, added);
       if (!row) continue;
       const [later] = cellsBetween(change.table, withCells(change.table, undefined, change.cells, "now"), row).filter(
@@ -128,8 +134,9 @@ export class Undoing {
       if (later) throw changedSince(change, later.column, later.now);
       added.set(row, change);
     }
-    const boxes = [...added].filter(([, { table }]) => table === "boxes");
+    const boxes = yield* filtered(added, ([, { table }]) => table === "boxes");
     for (const [box, change] of boxes) {
+      yield;
       const name = CONTENT_NAMES.find((each) => draft.rowsIn(each, box as Box).some((row) => !added.has(row)));
       if (name)
         throw new Refusal(
@@ -137,18 +144,20 @@ export class Undoing {
           `${capitalised(nameOfRow(change))} has got ${TABLES[name].nouns[1]} since. Nothing was undone.`,
         );
     }
-    for (const [box] of boxes) draftTrashing(draft, box as Box);
+    yield* forEach(boxes, ([box]) => draftTrashing(draft, box as Box));
     const byBox = new Map<string, TrashEntry>();
-    for (const [row, { table }] of [...added].filter(([each]) => draft.latest(each))) {
+    for (const [row, { table }] of yield* filtered(added, ([each]) => draft.latest(each))) {
+      yield;
       const entry = byBox.get(keyOf(row.boxId)) ?? newEntry({});
       (entry[table] as AnyRow[]).push(row);
       byBox.set(keyOf(row.boxId), entry);
     }
-    for (const entry of byBox.values()) draftEntry(draft, entry);
+    yield* forEach(byBox.values(), (entry) => draftEntry(draft, entry));
   }
 
-  checkHolders(): void {
+  *checkHolders(): Work {
     for (const [change, placed] of this.#placed) {
+      yield;
       const row = this.draft.latest(placed);
       try {
         if (row && change.table === "boxes") outerIdFor(this.draft, row as Box);

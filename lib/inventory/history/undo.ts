@@ -1,4 +1,5 @@
 import { inTurns } from "../../async/inTurns.js";
+import { forEach } from "../../async/Work.js";
 import { Refusal } from "../../errors/Refusal.js";
 import type { Draft } from "../Draft.js";
 import type { Editor } from "../Inventory.js";
@@ -42,11 +43,11 @@ export function bringBack({ inventory, user }: Editor, id: string, life?: number
 
 async function draftUndoing(draft: Draft, changes: readonly RowChange[], isForgiving = false): Promise<void> {
   const undoing = new Undoing(draft, isForgiving);
-  const ofKind = (...kinds: ChangeKind[]) => changes.filter(({ kind }) => kinds.includes(kind));
+  const ofKind = (wanted: ChangeKind) => changes.filter(({ kind }) => kind === wanted);
   await undoing.returnRows(ofKind("removed"));
-  for (const change of ofKind("damaged")) undoing.revert(change);
-  for (const change of ofKind("changed")) undoing.revert(change);
-  undoing.takeAway(ofKind("added"));
-  undoing.checkHolders();
+  for (const kind of ["damaged", "changed"] as const)
+    await inTurns(forEach(ofKind(kind), (change) => undoing.revert(change)));
+  await inTurns(undoing.takeAway(ofKind("added")));
+  await inTurns(undoing.checkHolders());
   if ((await inTurns(draft.edits())).size === 0) throw new Refusal("conflict", "This has been undone already.");
 }
