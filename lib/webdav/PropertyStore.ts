@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { syncFolder, writeAtomically } from "../files/atomic.js";
 import { errorMessage, ignoreMissing } from "../files/errors.js";
 import { checkFormatVersion } from "../files/formats.js";
+import { stampFile } from "../files/stamp.js";
 import type { Log } from "../log/Log.js";
 import { toKey } from "./keys.js";
 import { CREATION_DATE, creationDate } from "./times.js";
@@ -40,6 +41,11 @@ export class PropertyStore {
 
   #hasAnyWithin(real: string): boolean {
     return existsSync(this.shadowOf(real));
+  }
+
+  /** Changes with a path's properties. */
+  stampOf(real: string): string {
+    return stampFile(join(this.shadowOf(real), PROPERTIES_FILE));
   }
 
   read(real: string): DeadProperties {

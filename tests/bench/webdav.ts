@@ -57,13 +57,13 @@ export async function measure(scope) {
   judge("× nginx", small.oil2d / small["nginx dav_ext"], { most: 2.5 });
   judge("× Apache", small.oil2d / small["Apache mod_dav"], { most: 1 });
 
-  // oil2d keeps its last replies, and sends one again if no member has changed. A write makes it start afresh.
-  const afterWrite = async () => {
-    await site.put("/files/other", "");
-    return list(site)();
-  };
-  const first = await alternate({ oil2d: afterWrite, "nginx dav_ext": list(nginx) }, 60);
-  report("The same right after a write, ms", { ...first, "× nginx": first.oil2d / first["nginx dav_ext"] });
+  // oil2d keeps its last replies, and sends one again if no member has changed.
+  const after = (path) => () => site.put(path, "abc").then(list(site));
+  const [elsewhere, inside] = [after("/files/other"), after("/files/some/file%201.txt")];
+  const written = await alternate({ elsewhere, "in the folder": inside, "nginx dav_ext": list(nginx) }, 60);
+  report("The same right after a write, ms", written);
+  judge("elsewhere × nginx", written.elsewhere / written["nginx dav_ext"], { most: 2.5 });
+  judge("in the folder × nginx", written["in the folder"] / written["nginx dav_ext"], { most: 2.5 });
 
   const curl = async (...args) => {
     const { status, stdout } = await run("curl", [

@@ -26,6 +26,7 @@ import { readBody } from "./readBody.js";
 import type { WebDAVshare } from "./WebDAVshare.js";
 
 const MOST_NAMES_ASKED = 1000;
+const MOST_LOOKED_AT = 100;
 
 const LIVE = new Map([...LIVE_PROPERTIES].map(([name, get]) => [`{${DAV}}${name}`, get]));
 const listingsOf = new WeakMap<WebDAVshare, RecentListings>();
@@ -49,18 +50,21 @@ export async function findProperties(share: WebDAVshare, request: HTTPrequest): 
   accessSync(self.real, constants.R_OK | constants.X_OK);
 
   const { locks, properties } = share.state;
-  // Properties and locks change only by requests, which the site's generation counts. A lock's time runs out by itself.
-  const listing = new Listing(self.real, `${generation} ${self.real} ${stampOf(self.stats)}`);
-  listing.isKeepable =
-    (await share.isUniform(request, self, "PROPFIND")) &&
+  const withDead = await properties.namesIn(self.real);
+  // Properties change only by requests, which the site's generation counts. A few can be looked at instead.
+  const stampFor = (name: string) => `${name} ${properties.stampOf(`${self.real}/${name}`)}`;
+  const dead = withDead.size > MOST_LOOKED_AT ? generation : [...withDead].map(stampFor).join("/");
+  const listing = new Listing(self.real, `${dead} ${self.real} ${stampOf(self.stats)} ${own}`);
+  // A lock's time runs out by itself.
+  const isUnlocked = () =>
     [...locks.covering(self.real, Date.now()), ...locks.within(self.real, Date.now())].length === 0;
+  listing.isKeepable = (await share.isUniform(request, self, "PROPFIND")) && isUnlocked();
   const key = `${href} ${question.all} ${question.namesOnly} ${[...question.asked].join("\0")}`;
   const recent = listingsOf.get(share) ?? new RecentListings();
   listingsOf.set(share, recent);
   const known = listing.isKeepable && (await recent.find(key, listing.version));
   if (known) return multistatusReply(known);
 
-  const withDead = await properties.namesIn(self.real);
   function* responses(batch: Entry[]) {
     for (const { name, member } of batch) {
       const isLink = member?.real !== member?.entry;
@@ -80,6 +84,8 @@ export async function findProperties(share: WebDAVshare, request: HTTPrequest): 
       listing.addPiece(piece);
       yield piece;
     }
+    // A lock may have come and gone meanwhile.
+    listing.isKeepable &&= request.site.generation === generation && isUnlocked();
     recent.keep(key, listing);
   }
   return multistatusReply(pieces());

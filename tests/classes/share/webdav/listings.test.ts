@@ -33,6 +33,32 @@ test("a folder that is listed again shows each change at once: an edit that keep
   assert.equal((await list()).lockdiscovery.element.children.length, 0);
 });
 
+for (const count of [1, 101]) {
+  test(`a kept listing of ${count} files with properties shows a change to one, and one to the folder's own`, async () => {
+    const folder = `/files/with-${count}/`;
+    await site.send("MKCOL", folder);
+    for (let at = 0; at < count; at++) {
+      writeFileSync(site.path(`var${folder}${at}`), "");
+      await dav.patch(folder + at, set("<z:colour>red</z:colour>"));
+    }
+    for (const path of [`${folder}0`, folder]) {
+      for (const colour of ["tan", "sky"]) {
+        await dav.patch(path, set(`<z:colour>${colour}</z:colour>`));
+        assert.equal((await dav.find(folder, "1"))[path].colour.text, colour);
+      }
+    }
+  });
+}
+
+test("a write to another folder leaves a listing kept", async () => {
+  const isKept = async () =>
+    "content-length" in (await site.send("PROPFIND", "/files/list/", { headers: { depth: "1" } })).headers;
+  await site.put("/files/list/b", "b");
+  assert.equal(await isKept(), false);
+  await site.put("/files/elsewhere", "");
+  assert.equal(await isKept(), true);
+});
+
 test("a listing that one user has fetched shows another no more than that user may see", async (t) => {
   const own = await startSite(t, {
     "etc/oil2d.conf": "SECTION protect /files/club/\npasswords etc/club",
