@@ -1,4 +1,5 @@
 import { inspect, parseArgs } from "node:util";
+import { optimiseWhenBusy } from "../lib/async/optimiser.js";
 import { readListenAddress } from "../lib/config/values.js";
 import { errorMessage } from "../lib/files/errors.js";
 import { initializeLogSubsystem } from "../lib/log/levels.js";
@@ -41,6 +42,7 @@ export async function run(args: string[]): Promise<void> {
   try {
     supervisor?.checkSockets(process.env);
     const urls = await service.start();
+    optimiseWhenBusy();
     await supervisor?.reportReady(service);
     mentionNewSite();
     await announce(urls, service.baseURL, service.localName, service.certificates.fingerprint);

@@ -1,5 +1,6 @@
 import { on } from "node:events";
 import { Worker } from "node:worker_threads";
+import { useOptimiser } from "../async/optimiser.js";
 import { Refusal } from "../errors/Refusal.js";
 import type { Job, Outcome } from "./reduceWorker.js";
 import type { Copy } from "./sizes.js";
@@ -17,6 +18,7 @@ export class ReducingThread {
 
   async run(job: Job, signal: AbortSignal, take: (size: Copy, jpeg: Buffer) => void): Promise<void> {
     clearTimeout(this.#idleTimer);
+    useOptimiser();
     this.#worker ??= new Worker(new URL("./reduceWorker.js", import.meta.url)).on("error", () => {});
     const worker = this.#worker;
     try {

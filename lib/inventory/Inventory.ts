@@ -1,5 +1,6 @@
 import { basename, dirname } from "node:path";
 import { inTurns } from "../async/inTurns.js";
+import { useOptimiser } from "../async/optimiser.js";
 import { andThen, type Soon } from "../async/soon.js";
 import { Refusal } from "../errors/Refusal.js";
 import { errorMessage } from "../files/errors.js";
@@ -34,6 +35,7 @@ export interface Editor {
 type Tables = { readonly [Name in TableName]: IndexedTable<Fields[Name]> } & { readonly boxes: BoxTable };
 
 const MANY_ROWS = 5000;
+const LARGE_BYTES = 250e3;
 const HUGE_BYTES = 8e6;
 const ATTEMPTS = 5;
 const RETRY_MILLISECONDS = 3000;
@@ -72,7 +74,9 @@ export class Inventory {
   /** Finishes what a killed process left half done, clears away its temporary files, and reads the tables. */
   static async open(config: InventoryConfig, log: Log): Promise<Inventory> {
     const inventory = new Inventory(config, log);
-    if (inventory.#all.every((table) => table.isSmallerThan(HUGE_BYTES))) await inventory.refresh();
+    const areAllBelow = (bytes: number) => inventory.#all.every((table) => table.isSmallerThan(bytes));
+    if (!areAllBelow(LARGE_BYTES)) useOptimiser();
+    if (areAllBelow(HUGE_BYTES)) await inventory.refresh();
     else await (await import("./thrift.js")).sparingMemory(() => inventory.refresh());
     await inventory.#sweep().catch((error) => log.warn(`cannot clear away temporary files: ${errorMessage(error)}`));
     return inventory;

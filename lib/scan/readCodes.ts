@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import { useOptimiser } from "../async/optimiser.js";
 import { Turns } from "../async/Turns.js";
 import { Refusal } from "../errors/Refusal.js";
 import type { Outcome } from "./codesWorker.js";
@@ -30,6 +31,7 @@ export async function readCodes(receive: () => Promise<Uint8Array>): Promise<str
 
 /** A thread for each picture: its memory goes with it. */
 async function readInThread(picture: Uint8Array): Promise<string[]> {
+  useOptimiser();
   const worker = new Worker(new URL("./codesWorker.js", import.meta.url), { workerData: picture });
   const signal = AbortSignal.timeout(MOST_SECONDS * 1000);
   try {

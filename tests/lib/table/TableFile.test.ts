@@ -23,6 +23,14 @@ test("a title, the order of columns and a column with a formula outlast an edit"
   assert.equal(read(BOXES), tsv("Our move", "Value|box id|Weight|State", "=2*3|A|Light|", "7|B|Light|loaded"));
 });
 
+test("450 rows that get a further column are all written, and a late one can then be edited in its place", async () => {
+  const rows = Array.from({ length: 450 }, (_, at) => `${at}|${"Книги".repeat(at % 4)}`);
+  const { inventory, read } = await openInventory({ [BOXES]: tsv("BoxId|Description", ...rows) });
+  const states = { 3: "loaded", 420: "delivered" };
+  for (const [id, state] of Object.entries(states)) await updateBox(by(inventory), id, { state });
+  assert.equal(read(BOXES), tsv("BoxId|Description|State", ...rows.map((row, at) => `${row}|${states[at] ?? ""}`)));
+});
+
 test("boxImages.tsv in UTF-16 with semicolons is read, and written back as UTF-8 with tabs", async () => {
   const saved = Buffer.from("\ufeffFile name;Box ID;Caption\r\na.jpg;a;Théière\r\nb.jpg;A;\r\n", "utf16le");
   const { inventory, read } = await openInventory({ [BOXES]: "BoxId\nA\n", [PHOTOS]: saved });
