@@ -129,7 +129,8 @@ export class Exchange implements Connection {
     const { outgoing } = this;
     let aborted = false;
     let wake = () => {};
-    outgoing.on("drain", () => wake());
+    const drained = () => wake();
+    outgoing.on("drain", drained);
     this.onAbort(() => {
       aborted = true;
       body.destroy();
@@ -151,6 +152,9 @@ export class Exchange implements Connection {
       outgoing.destroy();
       this.#record();
       if (!aborted) throw error;
+    } finally {
+      // The last reply stays in memory until the next, and its body may hold a whole backup's tables.
+      outgoing.off("drain", drained);
     }
   }
 

@@ -4,7 +4,9 @@ export class Turns {
 
   take<T>(job: () => Promise<T>): Promise<T> {
     const result = this.#last.then(job);
-    this.#last = result.catch(() => {});
+    // Not the result itself, which would stay in memory until the next job.
+    const forget = () => {};
+    this.#last = result.then(forget, forget);
     return result;
   }
 }

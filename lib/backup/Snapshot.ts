@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { basename, join, relative } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { LargeMap } from "../async/LargeMap.js";
 import { paced } from "../async/paced.js";
 import { Refusal } from "../errors/Refusal.js";
 import { errorCode, errorMessage, ignoreMissing } from "../files/errors.js";
@@ -31,7 +32,7 @@ export class Snapshot {
   #held: SourceFile[] = [];
   #settings = new Map<string, string>();
   /** By their names below the images folder. True for those that are missed: a row shows them, or the name is not UTF-8. */
-  readonly #images = new Map<string, boolean>();
+  readonly #images = new LargeMap<boolean>();
   /** The paths that the images in the trash will have again, by their names there. */
   readonly #ownPaths = new Map<string, string>();
 

@@ -1,6 +1,7 @@
 import { Refusal } from "../errors/Refusal.js";
 import { unguard } from "../table/delimited.js";
 import { blankRow, fieldsOf, type Row } from "../table/schema.js";
+import { detached } from "../text/detached.js";
 import { figure } from "../text/numbers.js";
 import { quote } from "../text/problems.js";
 import { idInLabel } from "./labelText.js";
@@ -105,7 +106,7 @@ export function cleanText(field: string, name: string, text: string, longest: nu
   }
   const [odd] = /[^\P{Cc}\t\n]|\p{Cs}/u.exec(clean) ?? [];
   if (odd) throw new FieldError(field, `${name}: the character ${codePoint(odd)} cannot be stored.`);
-  return clean;
+  return detached(clean);
 }
 
 export function cleanId(text: string, field = "boxId"): string {

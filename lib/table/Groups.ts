@@ -1,3 +1,4 @@
+import { LargeMap } from "../async/LargeMap.js";
 import type { Work } from "../async/Work.js";
 import type { Edit } from "./edit.js";
 import { placesOf } from "./edit.js";
@@ -14,31 +15,29 @@ export interface Revised<R> {
 const NONE: readonly never[] = [];
 /** An array that is pushed to reserves room for 16 more, so shorter ones are copied. */
 const LONGEST_COPIED = 16;
-const SHELF_BITS = 5;
 
 /** A table's rows by keys that they have, each group in the table's order. */
 export class Groups<R extends object> {
-  /** In many maps, since one for half a million rows holds everything up whenever it has to grow. */
-  readonly #shelves: Map<string, Group<R>>[] = [];
+  readonly #groups = new LargeMap<Group<R>>();
   /** The groups that the last edit changed. They lie over the others, so that an edit of any size shows at once. */
   #latest = new Map<string, Group<R>>();
 
   constructor(private readonly keysOf: (row: R) => readonly string[]) {}
 
   get(key: string): readonly R[] {
-    return listed(this.#latest.get(key) ?? this.#shelfOf(key).get(key));
+    return listed(this.#latest.get(key) ?? this.#groups.get(key));
   }
 
   /** While the table is being read. */
   add(row: R): void {
-    for (const key of this.keysOf(row)) join(this.#shelfOf(key), key, row);
+    for (const key of this.keysOf(row)) join(this.#groups, key, row);
   }
 
   /** Works out what an edit does to the groups of these rows. */
   *revise(rows: readonly R[], { add, replace }: Edit<R>): Work<Revised<R>> {
     for (const [key, group] of this.#latest) {
-      if (Array.isArray(group) && group.length === 0) this.#shelfOf(key).delete(key);
-      else this.#shelfOf(key).set(key, group);
+      if (Array.isArray(group) && group.length === 0) this.#groups.delete(key);
+      else this.#groups.set(key, group);
       yield;
     }
     this.#latest = new Map();
@@ -80,25 +79,17 @@ export class Groups<R extends object> {
 
     for (const row of add) {
       for (const key of this.keysOf(row)) {
-        if (!changed.has(key) && this.#shelfOf(key).has(key)) changed.set(key, this.get(key).slice());
+        if (!changed.has(key) && this.#groups.has(key)) changed.set(key, this.get(key).slice());
         join(changed, key, row);
       }
       yield;
     }
     return {
-      get: (key) => listed(changed.get(key) ?? this.#shelfOf(key).get(key)),
+      get: (key) => listed(changed.get(key) ?? this.#groups.get(key)),
       show: () => {
         this.#latest = changed;
       },
     };
-  }
-
-  #shelfOf(key: string): Map<string, Group<R>> {
-    let hash = 0;
-    for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x9e3779b1);
-    const number = hash >>> (32 - SHELF_BITS);
-    this.#shelves[number] ??= new Map();
-    return this.#shelves[number];
   }
 }
 
@@ -110,7 +101,7 @@ function packed<R>(rows: R[]): Group<R> {
   return rows.length === 1 ? (rows[0] as R) : rows.slice();
 }
 
-function join<R>(groups: Map<string, Group<R>>, key: string, row: R): void {
+function join<R>(groups: Pick<LargeMap<Group<R>>, "get" | "set">, key: string, row: R): void {
   const group = groups.get(key);
   if (!Array.isArray(group)) groups.set(key, group ? [group, row] : row);
   else if (group.length < LONGEST_COPIED) groups.set(key, group.toSpliced(group.length, 0, row));
