@@ -11,5 +11,5 @@ export async function sparingMemory(read: () => Soon<void>): Promise<void> {
   // While the heap only grows, collections find little.
   setFlagsFromString("--heap-growing-percent=30");
   await read();
-  setFlagsFromString("--heap-growing-percent=10");
+  setFlagsFromString("--heap-growing-percent=5");
 }

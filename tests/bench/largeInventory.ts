@@ -122,7 +122,7 @@ async function measureWaits({ site, send, search }, edits) {
   const importList = (...args) => curl("/cgi-bin/importBoxes", "-F", `file=@${site.path("list.csv")}`, ...args);
   // The one request that comes upon a hand edit waits for it to be read. Of two callers, the other's wait counts.
   const judgeWait = async (name, work, callers = 1) =>
-    judge(name, Math.min(...(await longestWaits(site, callers, work))), { most: 50 });
+    judge(name, await longestWait(site, callers, work), { most: 50 });
 
   await send(200, "GET", "/cgi-bin/displayBox?boxId=777");
   report("The longest wait of another request, ms", {});
@@ -174,20 +174,22 @@ async function measureWaits({ site, send, search }, edits) {
   }
 }
 
-/** For each caller, the longest that a request waits while `work` runs. They are programs that do nothing else. */
-async function longestWaits(site, callers, work) {
+/** The longest wait, while `work` runs, of the caller who gets the most replies. They are programs that do nothing else. */
+async function longestWait(site, callers, work) {
   const asking = ["-s", site.path("pause.lua"), `${site.url}/cgi-bin/displayBox?boxId=777`];
   const all = Array.from({ length: callers }, () =>
     launch("wrk", ["-t1", "-c1", "-d300s", "--timeout", "60s", ...asking]),
   );
   await sleep(300);
   await work().finally(() => Promise.all(all.map((caller) => caller.stop("SIGINT"))));
-  return Promise.all(
+  const results = await Promise.all(
     all.map(async ({ printed, output }) => {
       await printed(/Transfer\/sec/);
       assert.doesNotMatch(output(), /Non-2xx|Socket errors/);
       const [, longest, unit] = /Latency\s+\S+\s+\S+\s+([\d.]+)(\w+)/.exec(output());
-      return Number(longest) * { us: 0.001, ms: 1, s: 1000 }[unit];
+      const replies = Number(/(\d+) requests in/.exec(output())[1]);
+      return { replies, wait: Number(longest) * { us: 0.001, ms: 1, s: 1000 }[unit] };
     }),
   );
+  return results.sort((a, b) => b.replies - a.replies)[0].wait;
 }
