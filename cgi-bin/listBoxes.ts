@@ -7,12 +7,11 @@ import { nextFreeId } from "../lib/inventory/suggestions.js";
 import { idInCode } from "../lib/scan/sighting.js";
 import { backupNotice } from "./pages/backup.js";
 import { boxFields } from "./pages/boxForm.js";
-import { boxList, LIST_PAGE } from "./pages/boxList.js";
+import { boxList, LIST_PAGE, listQuery } from "./pages/boxList.js";
 import { lossNotices } from "./pages/history.js";
 import { appPage } from "./pages/layout.js";
 import { type App, type Script, wholeNumber } from "./support/InventoryScript.js";
 import { boxLink } from "./support/links.js";
-import { readQuery } from "./support/query.js";
 
 /** The list, and the search. list.js fetches this same page for each keystroke, and swaps in the live parts. */
 export const listBoxes: Script = {
@@ -22,9 +21,10 @@ export const listBoxes: Script = {
     // A keyboard-wedge scanner has typed a label. Before its Enter, "boxId=1" may yet become "boxId=12".
     const scanned = !query.has("typing") && idInCode(inventory, query.get("q") ?? "");
     if (scanned) return redirect(303, boxLink(request, scanned));
-    await inTurns(app.search.prepare(readQuery(query)));
+    const page = wholeNumber(query, "page", 1, 1);
+    await inTurns(app.search.prepare(listQuery(request, page)));
     const list = boxList(request, app, {
-      page: wholeNumber(query, "page", 1, 1),
+      page,
       notices: [lossNotices(request, inventory), backupNotice(request, app)],
       nextId: nextFreeId(inventory),
     });

@@ -10,7 +10,7 @@ import { apiLink } from "../support/links.js";
 import { readQuery } from "../support/query.js";
 import { json, readObject, textsIn } from "./json.js";
 import { boxJSON, boxReply, trashed } from "./replies.js";
-import { idIn, pageOf, seenBy } from "./requests.js";
+import { idIn, pagingOf, seenBy } from "./requests.js";
 
 const readBox = async (request: HTTPrequest) =>
   textsIn(
@@ -22,17 +22,18 @@ export const BOX_ENDPOINTS: Record<string, Script> = {
   "/api/boxes": {
     async GET(request, { inventory, search }) {
       inventory.checkReadable();
-      const query = readQuery(request.query);
+      const [offset, limit] = pagingOf(request);
+      const query = { ...readQuery(request.query), most: offset + limit };
       query.sort ??= query.text ? undefined : "oldest";
       await inTurns(search.prepare(query));
       const results = search.find(query);
-      const boxes = pageOf(request, results.boxes).map((box) => ({
+      const boxes = results.boxes.slice(offset).map((box) => ({
         ...boxJSON(request, inventory, box),
         ...(query.text && { matches: search.sourcesOf(box, results).map(({ field, text }) => ({ field, text })) }),
       }));
       return json(200, {
         boxes,
-        total: results.boxes.length,
+        total: results.total,
         ...(query.text && { exact: !results.typo && !results.partial }),
         ...(results.partial && { partial: true }),
       });

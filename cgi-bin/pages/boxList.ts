@@ -29,9 +29,14 @@ interface Extras {
   nextId?: string;
 }
 
+/** The search for a page of the list. */
+export function listQuery(request: HTTPrequest, page: number): Query {
+  return { ...readQuery(request.query), most: page * PAGE_SIZE };
+}
+
 export function boxList(request: HTTPrequest, app: Searched, { page = 1, notices, nextId }: Extras = {}): Html {
   const { inventory, search } = app;
-  const query = readQuery(request.query);
+  const query = listQuery(request, page);
   const results = find(app, query);
   const total = inventory.boxes.length;
   return html`<div id="messages">${undoNotice(request, "The box")}${selectionNotice(request, inventory)}</div>
@@ -56,7 +61,8 @@ ${selectionForm(request, app)}`;
 function find({ inventory, search }: Searched, query: Query): Results {
   const id = idInCode(inventory, query.text);
   if (id === undefined) return search.find(query);
-  return { ...search.find({ text: "", filters: {} }), boxes: [inventory.findBox(id) ?? []].flat() };
+  const boxes = [inventory.findBox(id) ?? []].flat();
+  return { terms: [], typo: false, partial: false, boxes, total: boxes.length };
 }
 
 function searchForm(request: HTTPrequest, search: Search, query: Query, total: number): Html {
@@ -109,10 +115,10 @@ function progress(request: HTTPrequest, search: Search, query: Query, total: num
   return html`<section class="progress" aria-label="Progress of the move"><svg aria-hidden="true">${bars}</svg><p>${links}</p></section>`;
 }
 
-function resultCount({ boxes, typo, partial }: Results, total: number): string {
-  if (partial) return `No box has all the words. ${count(boxes.length, "box has", "boxes have")} most of them`;
-  if (typo && boxes.length > 0) return count(boxes.length, "close match", "close matches");
-  return `${boxes.length === total ? "" : `${figure(boxes.length)} of `}${count(total, "box", "boxes")}`;
+function resultCount({ total: found, typo, partial }: Results, total: number): string {
+  if (partial) return `No box has all the words. ${count(found, "box has", "boxes have")} most of them`;
+  if (typo && found > 0) return count(found, "close match", "close matches");
+  return `${found === total ? "" : `${figure(found)} of `}${count(total, "box", "boxes")}`;
 }
 
 function resultList(request: HTTPrequest, app: Searched, query: Query, results: Results, wantedPage: number): Html {
@@ -121,7 +127,7 @@ function resultList(request: HTTPrequest, app: Searched, query: Query, results: 
     const all = html`<a class="button" href="${linkTo(request, "listBoxes")}">Show all boxes</a>`;
     return emptyState("search", html`<h2>No box matches</h2>`, "Try fewer words, or only the start of one.", all);
   }
-  const pages = Math.ceil(boxes.length / PAGE_SIZE);
+  const pages = Math.ceil(results.total / PAGE_SIZE);
   const page = Math.min(wantedPage, pages);
   const turn = (to: number, word: string) =>
     to >= 1 &&

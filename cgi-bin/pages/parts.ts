@@ -9,7 +9,7 @@ import { weightOf } from "../../lib/inventory/weights.js";
 import { capitalised } from "../../lib/text/capitalised.js";
 import { count } from "../../lib/text/numbers.js";
 import { boxLink, linkTo, photoLink } from "../support/links.js";
-import { pictureFacts } from "../support/pictures.js";
+import { type PictureFacts, pictureFacts } from "../support/pictures.js";
 import { icon } from "./icons.js";
 
 export function hidden(fields: Record<string, string>): Content {
@@ -52,7 +52,17 @@ export function thumbnail(
   loading: "lazy" | "eager" = "lazy",
 ): Html {
   const name = inventory.nameOf(photo);
-  const { version, preview, hasCopy } = pictureFacts(request, name, photo);
+  return picture(request, name, photo, pictureFacts(request, name, photo), alt, loading);
+}
+
+function picture(
+  request: HTTPrequest,
+  name: string,
+  photo: Photo,
+  { version, preview, hasCopy }: PictureFacts,
+  alt: string,
+  loading = "lazy",
+): Html {
   const source = photoLink(request, name, "thumbnail", turnsOf(photo), version);
   const blur =
     preview &&
@@ -81,9 +91,9 @@ export function gallery(request: HTTPrequest, inventory: Inventory, box: Box, ph
     const name = inventory.nameOf(photo);
     const alt = photo.description ? `Photo: ${photo.description}` : `Photo ${index + 1} of box ${box.boxId}`;
     const edit = linkTo(request, "editPhoto", { boxId: box.boxId, photo: name });
-    const { version, hasCopy } = pictureFacts(request, name, photo);
-    return html`<figure data-name="${name}" data-screen="${photoLink(request, name, "screen", turnsOf(photo), version)}">
-  <a class="photo" href="${photoLink(request, name)}" ${!hasCopy && "download"}>${thumbnail(request, inventory, photo, alt)}</a>
+    const facts = pictureFacts(request, name, photo);
+    return html`<figure data-name="${name}" data-screen="${photoLink(request, name, "screen", turnsOf(photo), facts.version)}">
+  <a class="photo" href="${photoLink(request, name)}" ${!facts.hasCopy && "download"}>${picture(request, name, photo, facts, alt)}</a>
   <figcaption><span dir="auto">${photo.description}</span>
   ${request.may("POST") && html`<a class="edit" href="${edit}" aria-label="Edit photo ${index + 1}">${icon("pencil")}</a>`}</figcaption>
 </figure>`;

@@ -3,7 +3,7 @@ import { extname, join, resolve, sep } from "node:path";
 import type { Soon } from "../../lib/async/soon.js";
 import { DEFAULT_FILES } from "../../lib/config/profile.js";
 import { isWithin, realPath } from "../../lib/files/paths.js";
-import { type DiskPath, resolveBelow } from "../../lib/files/resolve.js";
+import { type DiskPath, resolveBelow, resolveFrom } from "../../lib/files/resolve.js";
 import { HTTPerror, notFound } from "../../lib/http/HTTPerror.js";
 import { type Reply, redirect } from "../../lib/http/reply.js";
 import { formatTarget, makeTarget, segmentsOf, type Target } from "../../lib/http/target.js";
@@ -189,17 +189,18 @@ export class URLfileLoader extends HTTPhandler {
   /** The first of the roots' entries for a target that is of the wanted kind. */
   protected find(target: Target, isWanted: (stats: BigIntStats) => boolean, realRoots?: string[]): Found | undefined {
     for (const [at, root] of this.roots.entries()) {
-      const place = this.placeIn(root, target, realRoots?.[at]);
-      if (place?.stats && isWanted(place.stats)) return place as Found;
+      const realRoot = realRoots?.[at] ?? realPath(root);
+      const onDisk = this.#resolve(realRoot, target);
+      const place = onDisk?.stats && isWanted(onDisk.stats) && this.placeAt(onDisk, realRoot, target.path);
+      if (place) return place as Found;
     }
     return undefined;
   }
 
   /** Where a target leads in one root; undefined where it may not lead. */
-  protected placeIn(root: string, target: Target, realRoot = realPath(root)): Place | undefined {
-    const segments = target.segments.slice(this.#prefixLength);
-    if (segments.some((name) => this.isHiddenName(name))) return undefined;
-    const onDisk = resolveBelow(root, segments, realRoot);
+  protected placeIn(root: string, target: Target): Place | undefined {
+    const realRoot = realPath(root);
+    const onDisk = this.#resolve(realRoot, target);
     return onDisk && this.placeAt(onDisk, realRoot, target.path);
   }
 
@@ -240,6 +241,11 @@ export class URLfileLoader extends HTTPhandler {
     this.urlDirectory.unregisterDirectoryHandler(this.prefix, this);
     for (const file of this.#files.values()) if (!(file instanceof Promise)) file.deleteYourself();
     super.delete();
+  }
+
+  #resolve(realRoot: string, target: Target): DiskPath | undefined {
+    const segments = target.segments.slice(this.#prefixLength);
+    return segments.some((name) => this.isHiddenName(name)) ? undefined : resolveFrom(realRoot, segments);
   }
 
   /** What a visitor may have written is never one. */

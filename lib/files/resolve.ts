@@ -14,7 +14,12 @@ export interface DiskPath {
 }
 
 /** Follows decoded segments from `root`. Undefined where a segment is no file name, or a link leads out of the root. */
-export function resolveBelow(root: string, segments: readonly string[], realRoot = realPath(root)) {
+export function resolveBelow(root: string, segments: readonly string[]): DiskPath | undefined {
+  return resolveFrom(realPath(root), segments);
+}
+
+/** The same for a root whose links are resolved. */
+export function resolveFrom(realRoot: string, segments: readonly string[]): DiskPath | undefined {
   let onDisk: DiskPath | undefined;
   for (const segment of segments) {
     onDisk = resolveChild(onDisk?.real ?? realRoot, segment, realRoot);

@@ -89,6 +89,10 @@ async function measureSearches({ search }, edits) {
     },
     9,
   );
+  // A median hides the searches that meet a garbage collection.
+  const many = [];
+  for (let sent = 0; sent < 100; sent++) many.push(await timed(["lamp", "kettle+echarpe", "ketle"][sent % 3])());
+  figures["the 10th slowest of 100"] = many.sort((a, b) => b - a)[9];
   report("A search, as a whole page, ms", {});
   for (const [name, value] of Object.entries({ "the first": first, ...figures })) judge(name, value, { most: 30 });
 }

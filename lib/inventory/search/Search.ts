@@ -20,11 +20,15 @@ export interface Query {
   filters: Partial<Record<Filter, string>>;
   /** Without one, the best match comes first, and of equal ones the newest. */
   sort?: Sort;
+  /** For a page that shows only the first boxes. A long array that outlives its search costs V8 a full collection. */
+  most?: number;
 }
 
 /** The boxes, with the reading of the search that found them. */
 export interface Results extends Reading {
   boxes: Box[];
+  /** Also of those beyond the `most` that were asked for. */
+  total: number;
 }
 
 export { type Catalogue, FILTERS, type Filter };
@@ -54,8 +58,8 @@ export class Search {
     // Searches that all boxes answer between them have V8 compile what a search runs. What it compiles after one
     // search fits only that one's closures, hence the repetition.
     for (const text of [...STATES, "1", "e", ...STATES, "1", "e"]) {
-      const results = yield* this.#finding({ text, filters: {} });
-      yield* forEach(results.boxes.slice(0, 300), (box) =>
+      const results = yield* this.#finding({ text, filters: {}, most: 300 });
+      yield* forEach(results.boxes, (box) =>
         this.sourcesOf(box, results).map((source) => splitAtMatches(source.text, results.terms, false)),
       );
     }
@@ -95,7 +99,7 @@ export class Search {
   }
 
   /** The results count only if the inventory has not changed meanwhile. */
-  *#finding({ text, filters, sort }: Query): Work<Results> {
+  *#finding({ text, filters, sort, most }: Query): Work<Results> {
     const readings = text.length > LONGEST_QUERY ? [] : readingsOf(text, (id) => !!this.inventory.findBox(id));
     const [strictest] = readings;
     if (!strictest || strictest.terms.length > MOST_WORDS) {
@@ -104,21 +108,22 @@ export class Search {
     yield* this.#facets.catchUp();
     const tests = FILTERS.flatMap((name) => (filters[name] ? this.#facets.testFor(name, filters[name]) : []));
     const passes = tests.length > 0 ? (box: Box) => tests.every((test) => test(box)) : undefined;
+    const results = (reading: Reading, all: Box[]) => ({ ...reading, boxes: all.slice(0, most), total: all.length });
     if (strictest.terms.length === 0) {
       const sorted = yield* this.#sorted(sort ?? "newest");
-      return { ...strictest, boxes: passes ? yield* filtered(sorted, passes) : sorted };
+      return results(strictest, passes ? yield* filtered(sorted, passes) : sorted);
     }
 
     for (const reading of readings) {
-      const found = yield* this.#texts.rank(reading, passes);
       yield;
+      const found = yield* this.#texts.rank(reading, passes);
       if (found.length === 0) continue;
-      if (!sort) return { ...reading, boxes: found };
+      if (!sort) return results(reading, found);
       const chosen = new Set<Box>();
       yield* forEach(found, (box) => chosen.add(box));
-      return { ...reading, boxes: yield* filtered(yield* this.#sorted(sort), (box) => chosen.has(box)) };
+      return results(reading, yield* filtered(yield* this.#sorted(sort), (box) => chosen.has(box)));
     }
-    return { ...(readings.findLast(({ partial }) => !partial) ?? strictest), boxes: [] };
+    return results(readings.findLast(({ partial }) => !partial) ?? strictest, []);
   }
 
   *#sorted(sort: Sort): Work<Box[]> {
