@@ -9,6 +9,7 @@ import { BLANK_BOX } from "../../../lib/inventory/box.js";
 import { updateBox } from "../../../lib/inventory/editBoxes.js";
 import { updatePhoto } from "../../../lib/inventory/editPhotos.js";
 import { entryId } from "../../../lib/inventory/history/entries.js";
+import { undo } from "../../../lib/inventory/history/undo.js";
 import { Inventory } from "../../../lib/inventory/Inventory.js";
 import { boxesAround, isInsideItself, locationOf } from "../../../lib/inventory/nesting.js";
 import { BLANK_PHOTO } from "../../../lib/inventory/photo.js";
@@ -157,6 +158,27 @@ test("6,000 new boxes and 6,000 changed ones show all at once, and leave no temp
     listFiles(join(folder, "var/boxData")).filter((name) => !name.endsWith(".tsv")),
     [],
   );
+});
+
+test("an import of 600 boxes that is undone, and then done again, shows all at once each time", async () => {
+  const { inventory } = await openInventory(manyBoxes(10));
+  const add = (draft, id) => draft.add("boxes", { ...BLANK_BOX, boxId: `new-${id}`, inside: id > 1 ? "new-1" : "" });
+  await inventory.change("ann", "import", (draft) => upTo(600).map((id) => add(draft, id)));
+  const look = () => `${inventory.boxes.length} ${inventory.tables.boxes.rowsIn("new-1").length}`;
+  for (const expected of [
+    ["610 599", "10 0"],
+    ["10 0", "610 599"],
+  ]) {
+    const { id } = await lastEntry(inventory);
+    const views = new Set();
+    let isOver = false;
+    const undoing = undo(by(inventory), id, () => {}).finally(() => {
+      isOver = true;
+    });
+    for (; !isOver; await nextTurn()) views.add(look());
+    await undoing;
+    assert.deepEqual([...views.add(look())], expected);
+  }
 });
 
 test("while a hand edit of 20,000 boxes is read, others see both tables as they were; the rows it left stay in use", async () => {
