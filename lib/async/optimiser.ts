@@ -6,10 +6,14 @@ const LOOK_MILLISECONDS = 250;
 const IDLE_MILLISECONDS = 25;
 const WORK_MILLISECONDS = 400;
 
+const COMPILER_FLAG = /--(no[-_]?)?(opt|turbofan|sparkplug|jitless|lite[-_]mode)\b/;
+
 let turnOn: (() => void) | undefined;
 
 /** V8 looks at the flags whenever a function gets hot, so they can be changed while the program runs. */
 export async function putOffOptimiser(): Promise<void> {
+  // Whoever has chosen for themselves may have forbidden machine code.
+  if (COMPILER_FLAG.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`)) return;
   const { setFlagsFromString } = await import("node:v8");
   setFlagsFromString("--no-turbofan --no-sparkplug");
   turnOn = () => setFlagsFromString("--turbofan --sparkplug");

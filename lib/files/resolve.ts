@@ -22,14 +22,19 @@ export function resolveBelow(root: string, segments: readonly string[]): DiskPat
 export function resolveFrom(realRoot: string, segments: readonly string[]): DiskPath | undefined {
   let onDisk: DiskPath | undefined;
   for (const segment of segments) {
-    onDisk = resolveChild(onDisk?.real ?? realRoot, segment, realRoot);
+    onDisk = step(onDisk?.real ?? realRoot, segment, realRoot);
     if (!onDisk) return undefined;
   }
   return onDisk ?? { entry: realRoot, real: realRoot, stats: statOf(realRoot) };
 }
 
-/** One step of `resolveBelow`, from a real folder. */
+/** One step of `resolveBelow`, from a folder that was found earlier, and may have become a link since. */
 export function resolveChild(folder: string, name: string, realRoot: string): DiskPath | undefined {
+  return step(realPath(folder), name, realRoot);
+}
+
+/** From a real folder. */
+function step(folder: string, name: string, realRoot: string): DiskPath | undefined {
   if (name.includes("/") || name === "." || name === "..") return undefined;
   const hasOneForm = !/[^ -~]/.test(name);
   // Finder asks in one Unicode form for files that other systems wrote in the other. The exact name comes first.

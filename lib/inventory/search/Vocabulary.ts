@@ -4,7 +4,7 @@ import { NumberLists } from "./NumberLists.js";
 
 const WORDS_PER_PAGE = 256;
 const ROOM_PER_TEXT = 64;
-/** Past this, most words are ids and the like, which never come again. One that does then gets a second number. */
+/** Most words past this are ids, which never come again. So all are forgotten, and those that do get another number. */
 const MOST_REMEMBERED = 65_536;
 
 /** The different words of many texts, and where each stands. A search looks at a word once, however many boxes have it. */

@@ -14,7 +14,8 @@ export interface Reading {
   partial: boolean;
 }
 
-const MOST_TERMS = 31;
+/** Of a search whose words are taken apart at their joints. Each costs a pass over all words. */
+const MOST_PARTS = 31;
 const THINGS_PER_STEP = 4000;
 
 /** They say nothing about a box, and are found inside too many other words. */
@@ -34,7 +35,7 @@ export function readingsOf(text: string, isBoxId: (id: string) => boolean): Read
   const forgiving = hasFillers ? telling : terms;
   return [
     { terms, typo: false, partial: false },
-    parts.length > terms.length && parts.length <= MOST_TERMS && { terms: parts, typo: false, partial: false },
+    parts.length > terms.length && parts.length <= MOST_PARTS && { terms: parts, typo: false, partial: false },
     hasFillers && { terms: telling, typo: false, partial: false },
     forgiving.some((term) => term.forgivesTypo) && { terms: forgiving, typo: true, partial: false },
     telling.length > 1 && { terms: telling, typo: false, partial: true },
@@ -56,7 +57,7 @@ export function* rankIn<T>(
   passes?: (each: T) => boolean,
 ): Work<T[]> {
   const byTerm: Uint8Array[] = [];
-  for (const term of terms.slice(0, MOST_TERMS)) {
+  for (const term of terms) {
     const points = yield* pointsOf(vocabulary, term, typo);
     if (points) byTerm.push(points);
   }

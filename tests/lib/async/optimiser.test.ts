@@ -6,9 +6,9 @@ import { makeFolder } from "../../support/folders.js";
 
 const OPTIMISED = /completed optimizing .*TURBOFAN/;
 
-const start = (t, boxes) =>
+const start = (t, boxes, ...flags) =>
   serve(t, makeFolder({ "etc/passwords": PASSWORDS, ...inventoryOf(boxes) }), {
-    command: [process.execPath, "--trace-opt", OIL2D],
+    command: [process.execPath, "--trace-opt", ...flags, OIL2D],
   });
 
 test("a daemon with 20 boxes starts without the optimiser, and turns it on under load", async (t) => {
@@ -23,4 +23,8 @@ test("a daemon with 20 boxes starts without the optimiser, and turns it on under
 test("a daemon with 10,000 boxes has the optimiser for reading them", async (t) => {
   const [beforeListening] = (await start(t, 10_000)).output().split("listening on");
   assert.match(beforeListening, OPTIMISED);
+});
+
+test("node --no-opt is obeyed, also with 10,000 boxes", async (t) => {
+  assert.doesNotMatch((await start(t, 10_000, "--no-opt")).output(), OPTIMISED);
 });
