@@ -2,7 +2,7 @@ import { existsSync, linkSync, statSync } from "node:fs";
 import { open, readFile, rename, rm, truncate } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
 import { inTurns } from "../async/inTurns.js";
-import { mapped } from "../async/Work.js";
+import { forEach, mapped } from "../async/Work.js";
 import { moveIntoPlace, syncFolder, writeTemporary } from "./atomic.js";
 import { errorCode, ignoreMissing } from "./errors.js";
 import { realPath } from "./paths.js";
@@ -173,8 +173,13 @@ async function append(file: string, at: number, bytes: Buffer): Promise<void> {
 }
 
 async function syncFolders(steps: readonly Step[]): Promise<void> {
-  const renamed = steps.flatMap((step) =>
-    step.do === "append" ? [] : "from" in step ? [step.file, step.from] : step.file,
+  const folders = new Set<string>();
+  await inTurns(
+    forEach(steps, (step) => {
+      if (step.do === "append") return;
+      folders.add(dirname(step.file));
+      if ("from" in step) folders.add(dirname(step.from));
+    }),
   );
-  for (const folder of new Set(renamed.map(dirname))) await syncFolder(folder);
+  for (const folder of folders) await syncFolder(folder);
 }

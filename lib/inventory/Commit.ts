@@ -1,6 +1,8 @@
 import { rm } from "node:fs/promises";
 import { dirname } from "node:path";
+import { inTurns } from "../async/inTurns.js";
 import type { Soon } from "../async/soon.js";
+import { mapped } from "../async/Work.js";
 import { makeFolder, writeTemporary } from "../files/atomic.js";
 import type { Journal, Step } from "../files/Journal.js";
 import { Overtaken } from "../files/Journal.js";
@@ -34,7 +36,7 @@ export class Commit {
   /** Moves and removals, and whole files by path. The folders that they need are made. */
   async addFiles(steps: readonly Step[], texts: ReadonlyMap<string, string>): Promise<void> {
     const targets = [...steps.flatMap((step) => (step.do === "remove" ? [] : step.file)), ...texts.keys()];
-    for (const folder of new Set(targets.map(dirname))) await makeFolder(folder);
+    for (const folder of new Set(await inTurns(mapped(targets, dirname)))) await makeFolder(folder);
     this.add(steps);
     const write = async ([file, text]: [string, string]) =>
       ({ do: "replace", from: await writeTemporary(this.scratchFolder, text), file }) as const;

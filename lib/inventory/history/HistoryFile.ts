@@ -23,7 +23,8 @@ import { HistoryIndex } from "./HistoryIndex.js";
 
 const HEADER = formatTabbed(COLUMNS);
 const SCHEMA: Schema<string> = { key: "Entry", headers: Object.fromEntries(COLUMNS.map((name) => [name, [name]])) };
-const BYTES_PER_READ = 128 * 1024;
+const BYTES_PER_READ = 32 * 1024;
+const MOST_BYTES_WAITED_FOR = 128 * 1024;
 
 /** Hears of each line that is ours. */
 type Listener = (head: EntryHead, change: RowChange | undefined, span: Span) => void;
@@ -52,7 +53,7 @@ export class HistoryFile {
 
   /** Whether a file is being read that takes too long to wait for. */
   get isBusy(): boolean {
-    return !!this.#loading && this.#size > BYTES_PER_READ;
+    return !!this.#loading && this.#size > MOST_BYTES_WAITED_FOR;
   }
 
   /** Brings the index up to date with the file. */
