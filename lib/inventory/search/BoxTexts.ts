@@ -29,7 +29,7 @@ export class BoxTexts extends Follower {
     const { boxes, fresh, gone, carry } = step;
     this.#boxes = boxes;
     for (const box of gone) this.#renamed.delete(box);
-    for (const column of [this.#texts, this.#photos, this.#items]) carry<unknown>(column);
+    for (const column of [this.#texts, this.#photos, this.#items]) yield carry<unknown>(column);
     // Texts that are out of date stay in the vocabulary, until they are half of it.
     const startsAnew = fresh.length === boxes.length || this.#vocabulary.texts > 2 * boxes.length + 100;
     if (startsAnew) this.#vocabulary = new Vocabulary(boxes.length);

@@ -52,6 +52,7 @@ export abstract class Follower {
     // The inventory's own array may change while this is under way.
     carry(this.#boxes);
     for (const at of fresh) this.#boxes[at] = boxes[at] as Box;
+    yield;
     yield* this.follow({ boxes: this.#boxes, fresh, gone, carry, since: this.#revision });
     this.#revision = revision;
   }
