@@ -49,7 +49,9 @@ test(
     await page.getByLabel("Search").fill("kettle");
     await page.locator("mark").waitFor();
     await page.getByRole("link", { name: "Küche & Co/1 Pots" }).click();
-    const codes = await scan(await page.getByRole("img", { name: /^QR code/ }).screenshot());
+    const code = page.getByRole("img", { name: /^QR code/ });
+    await code.evaluate((image) => image.decode());
+    const codes = await scan(await code.screenshot());
     assert.deepEqual(codes, [`http://${HOST}:${site.port}/cgi-bin/displayInventory?boxId=K%C3%BCche%20%26%20Co%2F1`]);
 
     const years = await openPage(t, site);
