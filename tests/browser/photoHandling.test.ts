@@ -78,7 +78,10 @@ test(
     await page.getByLabel("Choose photos").setInputFiles({ name: "a.jpg", mimeType: "image/jpeg", buffer });
     await page.getByRole("button", { name: "Upload" }).click();
     await page.getByText("The connection is slow").waitFor();
+    // On a link that is fast again, the first attempt could still get through before it is given up.
+    const second = page.waitForRequest((request) => request.method() === "POST");
     await page.getByLabel("Send smaller photos").check();
+    await second;
     await limit(-1);
     await page.getByText("1 photo saved").waitFor();
     const [{ name, url }] = await photosOf(site);
