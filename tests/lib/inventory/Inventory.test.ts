@@ -119,6 +119,8 @@ test("the daemon and six commands that write at once lose no row, and leave no o
     Array(6).fill(0),
   );
   assert.equal(site.read(TABLE).trimEnd().split("\n").length, 2 + 6 + posted);
+  // A running daemon may hold the lock at any moment, to catch up with the last command.
+  assert.equal(await site.stop(), 0);
   assert.deepEqual(listFiles(site.path("var/boxData")), [
     ".oil2d-known/boxDescription.tsv",
     "boxDescription.tsv",
