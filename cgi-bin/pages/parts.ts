@@ -49,7 +49,7 @@ export function thumbnail(
   inventory: Inventory,
   photo: Photo,
   alt: string,
-  loading: "lazy" | "eager" = "lazy",
+  loading?: "eager",
 ): Html {
   const name = inventory.nameOf(photo);
   return picture(request, name, photo, pictureFacts(request, name, photo), alt, loading);

@@ -35,9 +35,10 @@ export function fileVersion(stats: BigIntStats): string {
 /** Tells pages about photos from the disk, at which it looks every two seconds at most. */
 export function pictureSourceFor(services: Services): PictureSource {
   const known = new Map<Photo, PictureFacts & { areas: unknown[]; until: number }>();
-  let finder = { find: services.photos.fileFinder(), until: 0 };
+  let finder: { find: ReturnType<Services["photos"]["fileFinder"]>; until: number } | undefined;
   const look = (name: string, photo: Photo, now: number) => {
-    if (finder.until < now) finder = { find: services.photos.fileFinder(), until: now + MILLISECONDS_TRUSTED / 10 };
+    if (!finder || finder.until < now)
+      finder = { find: services.photos.fileFinder(), until: now + MILLISECONDS_TRUSTED / 10 };
     const original = findOriginal(services, name, finder.find);
     const preview = original && services.reducer.cachedPreview(name, original.stats, turnsOf(photo));
     const hasCopy =

@@ -10,3 +10,11 @@ export async function pace(): Promise<void> {
   await setImmediate();
   turnEnd = performance.now() + TURN_MILLISECONDS;
 }
+
+/** The same items, with `pace` after each. */
+export async function* paced<T>(items: Iterable<T>): AsyncGenerator<T> {
+  for (const item of items) {
+    yield item;
+    await pace();
+  }
+}

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { extname, join } from "node:path";
-import { paced } from "../async/paced.js";
+import { paced } from "../async/pace.js";
 import { ignoreMissing } from "../files/errors.js";
 import { stampOf } from "../files/stamp.js";
 import { IMAGES, type Listed, Measure } from "./manifest.js";

@@ -3,7 +3,7 @@ import { readdir } from "node:fs/promises";
 import { basename, join, relative } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { LargeMap } from "../async/LargeMap.js";
-import { paced } from "../async/paced.js";
+import { paced } from "../async/pace.js";
 import { Refusal } from "../errors/Refusal.js";
 import { errorCode, errorMessage, ignoreMissing } from "../files/errors.js";
 import { isReservedName } from "../files/scratch.js";

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { paced } from "../../async/paced.js";
+import { paced } from "../../async/pace.js";
 import { Refusal } from "../../errors/Refusal.js";
 import { guard, quoteCell, unguard } from "../../table/delimited.js";
 import { ownColumns } from "../../table/schema.js";

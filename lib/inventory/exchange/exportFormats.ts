@@ -1,4 +1,4 @@
-import { paced } from "../../async/paced.js";
+import { paced } from "../../async/pace.js";
 import type { Soon } from "../../async/soon.js";
 import { toCSV, toWorkbook } from "./exportBoxes.js";
 import { offlineCopy } from "./offlineCopy.js";

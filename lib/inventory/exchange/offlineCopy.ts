@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
-import { paced } from "../../async/paced.js";
+import { paced } from "../../async/pace.js";
 import { contentTypeOf } from "../../files/mediaTypes.js";
 import { resolveBelow } from "../../files/resolve.js";
 import { type Html, html, trusted } from "../../html/html.js";

@@ -1,5 +1,5 @@
 import { inTurns } from "../../async/inTurns.js";
-import { paced } from "../../async/paced.js";
+import { paced } from "../../async/pace.js";
 import { filtered, forEach, mapped, type Work } from "../../async/Work.js";
 import { Refusal } from "../../errors/Refusal.js";
 import { errorMessage } from "../../files/errors.js";
