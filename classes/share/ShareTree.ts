@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { type Dirent, lstatSync, opendirSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { realPath } from "../../lib/files/paths.js";
+import { linksOnWay, realPath } from "../../lib/files/paths.js";
 import { resolveChild } from "../../lib/files/resolve.js";
 import { isReservedName } from "../../lib/files/scratch.js";
 import { HTTPerror, notFound } from "../../lib/http/HTTPerror.js";
@@ -175,6 +175,7 @@ export class ShareTree extends URLfileLoader {
             isPlain ? plainEntry(folder, dirent) : await this.#judgedEntry(request, folder, dirent.name, method),
           );
         }
+        checkUnmoved(folder);
         yield batch;
         await nextTurn();
       }
@@ -217,6 +218,12 @@ export class ShareTree extends URLfileLoader {
     }
     return true;
   }
+}
+
+/** A member was judged by its real path. Throws 409 if, after a wait, that path leads through a link to somewhere else. */
+export function checkUnmoved({ real }: Member): void {
+  if (linksOnWay(real).size > 0)
+    throw new HTTPerror(409, "A link has taken the place of this, or of a folder above it.");
 }
 
 /** An entry that is no link, in a folder with no rules below it, has the folder's own rules. */

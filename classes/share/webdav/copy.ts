@@ -9,7 +9,7 @@ import { makeTarget } from "../../../lib/http/target.js";
 import { readDepth } from "../../../lib/webdav/headers.js";
 import { CREATION_DATE, readModified } from "../../../lib/webdav/times.js";
 import type { HTTPrequest } from "../../http/HTTPrequest.js";
-import type { Member } from "../ShareTree.js";
+import { checkUnmoved, type Member } from "../ShareTree.js";
 import type { Failure } from "../URLshare.js";
 import { Destination } from "./Destination.js";
 import { arrived, beside, check, checkArrival, targetBelow, watchPresence } from "./transfer.js";
@@ -59,6 +59,7 @@ async function copyVisible(
   async function copyMember(member: Member, names: string[], around: string[]): Promise<void> {
     if (around.includes(member.real)) throw new HTTPerror(508, "This link leads back to a folder above it.");
     if (hasRules) await checkArrival(destination, names, member);
+    checkUnmoved(member);
     const to = join(path, ...names);
     if (member.target.isFolder) await mkdir(to);
     else await copyAsNew(member.real, to);

@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
-import { rmSync } from "node:fs";
+import { renameSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { test } from "node:test";
 import { URLfileLoader, URLprotectedFile } from "../../../classes/index.js";
 import { URLshare } from "../../../classes/share/URLshare.js";
+import { WebDAVshare } from "../../../classes/share/webdav/WebDAVshare.js";
+import { WebDAVstate } from "../../../classes/share/webdav/WebDAVstate.js";
 import { scratchPath } from "../../../lib/files/scratch.js";
 import { listFiles, makeFolder, writeFiles } from "../../support/folders.js";
 import { assertStatus, makeLinks, startInProcess } from "../../support/web.js";
@@ -33,6 +35,43 @@ test("a DELETE whose folder becomes a link to a closed one while it waits for it
   });
   await assertStatus(send("DELETE", "/files/open/a.txt"), 403);
   assert.deepEqual(closed(), ["a.txt"]);
+});
+
+/** A WebDAV share whose open/ gives way to a link to closed/ as soon as its first names have been read. */
+async function swappedMidway(t, names) {
+  const web = await startInProcess(t);
+  web.area.addUser("dav", "dav-pw", "PROPFIND", "COPY", "GET", "PUT", "MKCOL");
+  const filesIn = (place, content) => Object.fromEntries(names.map((name) => [`${place}/${name}`, content]));
+  const folder = makeFolder({ ...filesIn("closed", "SECRET"), ...filesIn("open", "a") });
+  const share = new WebDAVshare(web.site, "/files/", folder, new WebDAVstate(makeFolder(), web.site.log));
+  new URLprotectedFile(web.site, "/files/closed/");
+  const entriesOf = share.entriesOf.bind(share);
+  const sizes = [];
+  t.mock.method(share, "entriesOf", async function* (...args) {
+    for await (const batch of entriesOf(...args)) {
+      if (sizes.length === 0) {
+        renameSync(join(folder, "open"), join(folder, "away"));
+        makeLinks(folder, { open: "closed" });
+      }
+      sizes.push(...batch.map(({ member }) => Number(member.stats.size)));
+      yield batch;
+    }
+  });
+  const send = (method, headers) => web.send(method, "/files/open/", { user: "dav", headers });
+  return { folder, send, sizes };
+}
+
+test("a COPY of a folder that becomes a link to a closed one midway copies nothing from there", async (t) => {
+  const { folder, send } = await swappedMidway(t, ["a.txt"]);
+  await assertStatus(send("COPY", { destination: "/files/copy/" }), 207, /A link has taken the place/);
+  assert.deepEqual(listFiles(join(folder, "copy")), []);
+});
+
+test("a listing of 300 files breaks off when its folder becomes a link to a closed one", async (t) => {
+  const names = Array.from({ length: 300 }, (_, at) => `${at}.txt`);
+  const { send, sizes } = await swappedMidway(t, names);
+  await assert.rejects(send("PROPFIND", { depth: "1" }), { code: "ECONNRESET" });
+  assert.deepEqual(new Set(sizes), new Set([1]));
 });
 
 test("the temporary file of an upload under way is not in the listing of its folder", async (t) => {
