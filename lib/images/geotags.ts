@@ -1,4 +1,5 @@
 import { open } from "node:fs/promises";
+import { useOptimiser } from "../async/optimiser.js";
 import { cleanAppended } from "./geotags/appended.js";
 import { cleanGIF } from "./geotags/gif.js";
 import { cleanHEIF } from "./geotags/heif.js";
@@ -33,10 +34,12 @@ export function holdsGeotags(file: string, type: ImageType): Promise<boolean> {
 }
 
 async function cleanFile(file: string, type: ImageType, isTrial: boolean): Promise<boolean> {
+  useOptimiser();
   const handle = await open(file, isTrial ? "r" : "r+");
   try {
     const photo = new PhotoFile(handle, (await handle.stat()).size, isTrial);
     for (const clean of CLEANERS[type]) await clean(photo);
+    await photo.flush();
     if (photo.changed && !isTrial) await handle.sync();
     return photo.changed;
   } finally {

@@ -15,13 +15,16 @@ export interface Span {
   end: number;
 }
 
-/** A file that is read through a small window and overwritten in place. It never grows. */
+/**
+ * A file that is read and overwritten in place through a small window, so that thousands of small changes cost few
+ * system calls. It never grows.
+ */
 export class PhotoFile {
   changed = false;
 
-  /** Bytes as Latin-1 text, which patterns can search and no caller can alter. */
-  private window = "";
+  private window = Buffer.alloc(0);
   private windowStart = 0;
+  private isWindowChanged = false;
 
   constructor(
     private readonly handle: FileHandle,
@@ -30,24 +33,14 @@ export class PhotoFile {
     private readonly isTrial = false,
   ) {}
 
-  /** The bytes at a position as Latin-1; fewer than asked for where the file ends. */
-  async text(start: number, length: number): Promise<string> {
-    await pace();
-    const end = Math.min(start + length, this.size);
-    if (end <= start) return "";
-    if (start < this.windowStart || end > this.windowStart + this.window.length) {
-      const { buffer, bytesRead } = await this.handle.read({
-        buffer: Buffer.allocUnsafe(Math.max(end - start, WINDOW_BYTES)),
-        position: start,
-      });
-      this.window = buffer.toString("latin1", 0, bytesRead);
-      this.windowStart = start;
-    }
-    return this.window.slice(start - this.windowStart, end - this.windowStart);
+  /** The bytes at a position; fewer than asked for where the file ends. */
+  async read(start: number, length: number): Promise<Buffer> {
+    return Buffer.from(await this.view(start, length));
   }
 
-  async read(start: number, length: number): Promise<Buffer> {
-    return Buffer.from(await this.text(start, length), "latin1");
+  /** The same as Latin-1, which patterns can search. */
+  async text(start: number, length: number): Promise<string> {
+    return (await this.view(start, length)).toString("latin1");
   }
 
   /** Where a pattern next matches, or else the size of the file. */
@@ -62,14 +55,23 @@ export class PhotoFile {
 
   /** Overwrites what differs and lies within the file, and tells whether there was any such thing. */
   async write(start: number, bytes: Buffer): Promise<boolean> {
-    const old = await this.read(start, bytes.length);
+    const old = await this.view(start, bytes.length);
     if (old.equals(bytes.subarray(0, old.length))) return false;
-    for (let done = 0; done < old.length && !this.isTrial; ) {
-      done += (await this.handle.write(bytes, done, old.length - done, start + done)).bytesWritten;
+    if (!this.isTrial) {
+      bytes.copy(old);
+      this.isWindowChanged = true;
     }
-    this.window = "";
     this.changed = true;
     return true;
+  }
+
+  /** Passes the last changes on to the file. */
+  async flush(): Promise<void> {
+    const { window, windowStart } = this;
+    for (let done = 0; this.isWindowChanged && done < window.length; ) {
+      done += (await this.handle.write(window, done, window.length - done, windowStart + done)).bytesWritten;
+    }
+    this.isWindowChanged = false;
   }
 
   async fill(span: Span, character: string): Promise<void> {
@@ -90,14 +92,33 @@ export class PhotoFile {
       } else await this.fill(piece, " ");
     }
 
+    // The window then moves forward only.
+    placed.sort((a, b) => a.start - b.start);
     const block = Buffer.alloc(length);
-    for (const { start, end, offset } of placed) block.write(await this.text(start, end - start), offset, "latin1");
+    for (const { start, end, offset } of placed) block.set(await this.view(start, end - start), offset);
     await change(block);
     let differs = false;
     for (const { start, end, offset } of placed) {
       if (await this.write(start, block.subarray(offset, offset + end - start))) differs = true;
     }
     return differs;
+  }
+
+  /** A part of the window, which moves there if it has to. */
+  private async view(start: number, length: number): Promise<Buffer> {
+    await pace();
+    const end = Math.min(start + length, this.size);
+    if (end <= start) return Buffer.alloc(0);
+    if (start < this.windowStart || end > this.windowStart + this.window.length) {
+      await this.flush();
+      const { buffer, bytesRead } = await this.handle.read({
+        buffer: Buffer.allocUnsafe(Math.max(end - start, WINDOW_BYTES)),
+        position: start,
+      });
+      this.window = buffer.subarray(0, bytesRead);
+      this.windowStart = start;
+    }
+    return this.window.subarray(start - this.windowStart, end - this.windowStart);
   }
 
   private pieces(span: Span): Span[] {

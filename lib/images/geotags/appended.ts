@@ -8,37 +8,35 @@ const MAX_SEARCHED_BYTES = 1024 * 1024;
 /** A position in QuickTime's, 3GPP's or a maker's form, or XMP. */
 const TELLS_PLACE = /[\xa9@]xyz|loci|location|gps|xmpmeta/i;
 
-/** Things that are too distinct to turn up by chance, wherever a maker has put them in a JPEG or HEIF file. */
-const FINDS: [start: RegExp, clean: (file: PhotoFile, at: number) => Promise<unknown>][] = [
-  [/moov\0\0\0.mvhd/s, inBox(cleanMovie)],
+/** Boxes that are too distinct to turn up by chance, wherever a maker has put them in a JPEG or HEIF file. */
+const BOXES: [type: RegExp, clean: (file: PhotoFile, box: Box) => Promise<unknown>][] = [
+  [/moov\0\0\0.mvhd/s, cleanMovie],
   // XMP (XMP part 3, 1.2.7.1)
-  [
-    /uuid\xbe\x7a\xcf\xcb\x97\xa9\x42\xe8/,
-    inBox((file, box) => file.edit([{ ...box, start: box.bodyStart + 16 }], cleanXMP)),
-  ],
+  [/uuid\xbe\x7a\xcf\xcb\x97\xa9\x42\xe8/, (file, box) => file.edit([{ ...box, start: box.bodyStart + 16 }], cleanXMP)],
   // Content credentials (C2PA), which repeat the Exif tags.
-  [/uuid\xd8\xfe\xc3\xd6..\x48\x3c\x92\x97/s, inBox(free)],
-  [/\0\0\xa1\n.\0\0\0MCC_Data/s, cleanCountryCode],
+  [/uuid\xd8\xfe\xc3\xd6..\x48\x3c\x92\x97/s, free],
 ];
+const COUNTRY_CODE = /\0\0\xa1\n.\0\0\0MCC_Data/s;
 
-const ANY = new RegExp(FINDS.map(([start]) => start.source).join("|"), "s");
+const ANY = new RegExp([...BOXES.map(([type]) => type), COUNTRY_CODE].map(({ source }) => source).join("|"), "s");
 
 /** Cleans what comes with a picture: the tags of a motion photo's video, and Samsung's data. */
 export async function cleanAppended(file: PhotoFile): Promise<void> {
+  // Of a sound file, no byte is in more than two of these boxes. Any beyond that are erased, which takes no time.
+  let room = 2 * file.size;
   for (let at = 4, count = 0; count < MAX_FINDS; at++, count++) {
     at = await file.find(ANY, at);
     if (at === file.size) return;
     const text = await file.text(at, 32);
-    await FINDS.find(([start]) => text.search(start) === 0)?.[1](file, at);
+    const [, clean] = BOXES.find(([type]) => text.search(type) === 0) ?? [];
+    const [start, length] = [at - 4, (await file.read(at - 4, 4)).readUInt32BE()];
+    if (!clean) await cleanCountryCode(file, at);
+    // A box whose size leads beyond the file is damaged, and may hide the picture.
+    else if (start + length <= file.size) {
+      room -= length;
+      await (room < 0 ? free : clean)(file, { type: "", start, bodyStart: at + 4, end: start + length });
+    }
   }
-}
-
-/** A box is found by its type. One whose size leads beyond the file is damaged, and may hide the picture. */
-function inBox(clean: (file: PhotoFile, box: Box) => Promise<unknown>) {
-  return async (file: PhotoFile, at: number) => {
-    const end = at - 4 + (await file.read(at - 4, 4)).readUInt32BE();
-    if (end <= file.size) await clean(file, { type: "", start: at - 4, bodyStart: at + 4, end });
-  };
 }
 
 async function cleanMovie(file: PhotoFile, parent: Box): Promise<void> {

@@ -1,6 +1,5 @@
 import { promisify } from "node:util";
 import { deflate, deflateRaw, inflate, inflateRaw } from "node:zlib";
-import { pace } from "../../async/pace.js";
 import { ExifDirectory } from "../../jpeg/ExifDirectory.js";
 import { type Box, readBoxes } from "./boxes.js";
 import { cleanTIFF } from "./exif.js";
@@ -31,16 +30,13 @@ export async function cleanHEIF(file: PhotoFile): Promise<void> {
     { start: meta.bodyStart, end: meta.bodyStart + VERSION_BYTES },
     ...items.flatMap(({ kind, extents }) => (kind === "other" ? extents : [])),
   ];
-  const starts = [...taken, ...items.flatMap(({ extents }) => extents)].map(({ start }) => start);
-
-  for (const { kind, extents } of items.filter((item) => item.kind !== "other")) {
-    const spans = [];
-    for (const extent of extents) {
-      const span = freePart(extent, taken, starts);
-      taken.push(span);
-      spans.push(span);
-      await pace();
-    }
+  const metadata = items.filter(({ kind }) => kind !== "other");
+  const free = freeParts(
+    metadata.flatMap(({ extents }) => extents),
+    taken,
+  );
+  for (const { kind, extents } of metadata) {
+    const spans = extents.flatMap((extent) => free.get(extent) ?? []);
     await file.edit(spans, kind === "Exif" ? cleanExifItem : kind === "XMP" ? cleanXMP : cleanPackedXMP);
   }
 }
@@ -49,10 +45,22 @@ function headerOf({ start, bodyStart }: Box): Span {
   return { start, end: bodyStart };
 }
 
-/** An extent up to where anything else starts; none of it if it starts within something else. */
-function freePart({ start, end }: Span, taken: Span[], starts: number[]): Span {
-  if (taken.some((other) => other.start <= start && start < other.end)) return { start, end: start };
-  return { start, end: starts.reduce((least, other) => (other > start ? Math.min(least, other) : least), end) };
+/** Each extent up to where anything else starts. One that starts within something else is left out. */
+function freeParts(extents: Span[], taken: Span[]): Map<Span, Span> {
+  const all = [...taken, ...extents].sort((a, b) => a.start - b.start);
+  const starts = [...new Set(all.map(({ start }) => start))];
+  const nextStart = new Map(starts.map((start, at) => [start, starts[at + 1]]));
+  const isTaken = new Set(taken);
+  const free = new Map<Span, Span>();
+  let reach = 0;
+  for (const span of all) {
+    if (isTaken.has(span)) reach = Math.max(reach, span.end);
+    else if (span.start >= reach) {
+      reach = Math.min(span.end, nextStart.get(span.start) ?? span.end);
+      free.set(span, { start: span.start, end: reach });
+    }
+  }
+  return free;
 }
 
 async function cleanExifItem(item: Buffer): Promise<void> {

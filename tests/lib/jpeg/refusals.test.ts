@@ -4,33 +4,14 @@ import fc from "fast-check";
 import { JPEGerror } from "../../../lib/jpeg/JPEGerror.js";
 import { parseJPEG } from "../../../lib/jpeg/parse.js";
 import { reduceJPEG } from "../../../lib/jpeg/reduce.js";
-import { writeSegment } from "../../../lib/jpeg/segments.js";
 import { makeUpright } from "../../../lib/jpeg/upright.js";
 import { corruptions } from "../../support/corruptions.js";
 import { exifSegment, makePhoto, makeQuadrantJPEG, withSegments } from "../../support/jpeg.js";
 import { needs } from "../../support/programs.js";
+import { makeFlat, oneCodeTable, scan, segment, thinScans } from "./flat.js";
 import { cjpeg, run } from "./programs.js";
 
-const segment = (marker, ...bytes) => writeSegment({ marker, body: Buffer.of(...bytes) });
-const scan = (first, last, bits, data) => Buffer.concat([segment(0xda, 1, 1, 0, first, last, bits), data]);
-const oneCodeTable = (name) => segment(0xc4, name, 1, ...Buffer.alloc(16));
-
-/** A plain grey picture in orientation 6, in which two zero bits make a block. */
-function makeFlat({ width = 8, height = 8, marker = 0xc0, precision = 8, ...parts }) {
-  const { tables = [oneCodeTable(0x00), oneCodeTable(0x10)], scans = [scan(0, 63, 0, Buffer.alloc(1))] } = parts;
-  return Buffer.concat([
-    Buffer.of(0xff, 0xd8),
-    writeSegment(exifSegment(6)),
-    segment(0xdb, 0, ...Buffer.alloc(64, 1)),
-    segment(marker, precision, height >> 8, height, width >> 8, width, 1, 1, 0x11, 0),
-    ...tables,
-    ...scans,
-    Buffer.of(0xff, 0xd9),
-  ]);
-}
-
 const dcScan = scan(0, 0, 0, Buffer.alloc(1));
-const thinScans = Array.from({ length: 64 }, (_, k) => scan(k, k, 0, Buffer.alloc(k === 0 ? 31_250 : 1)));
 
 for (const [description, parts, message] of [
   ["arithmetic coding", { marker: 0xc9 }, /arithmetic/],
@@ -47,7 +28,7 @@ for (const [description, parts, message] of [
   ],
   [
     "4000 x 4000 pixels in 64 scans of 31 kB",
-    { width: 4000, height: 4000, marker: 0xc2, scans: thinScans },
+    { width: 4000, height: 4000, marker: 0xc2, scans: thinScans(64, 31_250) },
     /64 scans, too many/,
   ],
   ["five blocks and data for four", { width: 40 }, /ends too early/],

@@ -3,20 +3,10 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { inspectRing } from "../../../lib/log/inspectRing.js";
-import { Ring } from "../../../lib/log/Ring.js";
 import { pendingLines } from "../../../lib/log/readRing.js";
 import { HEADER_LENGTH, writeRingHeader } from "../../../lib/log/ringHeader.js";
-import { activeBlock, OVERHEAD, writeHeader } from "../../../lib/regions/circularBlock.js";
 import { makeFolder, writeFiles } from "../../support/folders.js";
-
-const SIZE = 200_000;
-
-function ringWith(...blocks) {
-  const bytes = Buffer.alloc(SIZE);
-  const ring = Ring.create({ bytes });
-  for (const lines of blocks) ring.append(lines);
-  return bytes;
-}
+import { FALSE_BLOCKS, ringWith } from "./falseBlocks.js";
 
 /** Checksums and copies are all made of views, so the lengths of those add up to the work done. */
 function inspectCounting(bytes) {
@@ -34,17 +24,9 @@ function inspectCounting(bytes) {
   }
 }
 
-for (const [what, step, lengthFor] of [
-  ["every 16 bytes that reaches to the end", 16, (room) => room],
-  ["every 16 bytes of the largest size allowed", 16, (room) => Math.min(room, SIZE / 4)],
-  ["every 1,024 bytes that reaches to the end", 1024, (room) => room],
-]) {
+for (const [what, makeRing] of Object.entries(FALSE_BLOCKS)) {
   test(`a ring of 200 kB with a false block ${what} is read in a few passes, and gives its sound line`, () => {
-    const bytes = ringWith("sound\n");
-    const region = bytes.subarray(HEADER_LENGTH);
-    for (let offset = 1024; offset + OVERHEAD < region.length; offset += step)
-      writeHeader(region, activeBlock(offset, offset, lengthFor(region.length - offset - OVERHEAD)));
-    const { recent, passes } = inspectCounting(bytes);
+    const { recent, passes } = inspectCounting(makeRing());
     assert.equal(String(recent), "sound\n");
     assert.ok(passes < 10, `${passes} passes`);
   });
