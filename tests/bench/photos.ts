@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { copyFileSync, rmSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { oil2d, run } from "../support/daemon.js";
+import { boxPage, createBox } from "../support/inventory.js";
 import { makePhoto } from "../support/jpeg.js";
 import { alternate, judge, longestWaitDuring, millisecondsOf, report } from "./measure.js";
 import { startOil2d } from "./servers.js";
@@ -24,6 +26,14 @@ export async function measure(scope) {
     clearCache();
     return millisecondsOf(async () => assert.equal((await site.get("/inventoryImages/480px/0.jpg")).status, 200));
   };
+  let uploads = 0;
+  const viewNewPhoto = async () => {
+    const boxId = `new-${uploads++}`;
+    await createBox(site, { boxId }, ["", photo]);
+    await sleep(1000);
+    const [, path] = /<img src="([^"]+\/480px\/[^"]+)"/.exec((await site.get(boxPage(boxId))).text);
+    return millisecondsOf(async () => assert.equal((await site.get(path)).status, 200));
+  };
 
   const first = await fetchNewThumbnail();
   const thumbnail = await alternate({
@@ -32,6 +42,13 @@ export async function measure(scope) {
   });
   report("Thumbnail of a 12-megapixel photo, ms", { ...thumbnail, "oil2d, starting its worker": first });
   judge("× convert", thumbnail.oil2d / thumbnail["convert -thumbnail"], { most: 0.5 });
+
+  const views = await alternate({
+    "a second after its upload": viewNewPhoto,
+    "copied into the folder": fetchNewThumbnail,
+  });
+  report("The first request for a thumbnail, ms", views);
+  judge("uploaded × copied", views["a second after its upload"] / views["copied into the folder"], { most: 0.1 });
 
   const turn = succeeding(() => oil2d(site.folder, ["fixRotation", "turned.jpg"]));
   const rotation = await alternate({

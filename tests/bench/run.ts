@@ -2,7 +2,7 @@
 import { cpus } from "node:os";
 import { findProgram } from "../support/programs.js";
 
-const PARTS = ["serving", "memory", "inventory", "photos", "qr", "scanning", "webdav"];
+const PARTS = ["serving", "memory", "inventory", "photos", "qr", "slowFiles", "scanning", "webdav"];
 
 const asked = process.argv.slice(2);
 if (asked.some((name) => !PARTS.includes(name))) throw new Error(`The parts are ${PARTS.join(", ")}.`);
