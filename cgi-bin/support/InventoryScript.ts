@@ -112,7 +112,7 @@ function withReceipt(run: Handler): Handler {
 
 export function appFor(request: HTTPrequest, shared: SiteApp): App {
   if (!pictureSources.has(request.site)) pictureSources.set(request.site, pictureSourceFor(shared));
-  return Object.assign({}, shared, { user: request.visitor?.name ?? "" });
+  return { ...shared, user: request.visitor?.name ?? "" };
 }
 
 /** A form can only POST, so a script that deletes has to ask for the right method itself. */

@@ -1,8 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { type Dirent, lstatSync, opendirSync } from "node:fs";
 import { readdir } from "node:fs/promises";
+import { resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { linksOnWay, realPath } from "../../lib/files/paths.js";
+import { realPath } from "../../lib/files/paths.js";
 import { resolveChild } from "../../lib/files/resolve.js";
 import { isReservedName } from "../../lib/files/scratch.js";
 import { HTTPerror, notFound } from "../../lib/http/HTTPerror.js";
@@ -222,7 +223,7 @@ export class ShareTree extends URLfileLoader {
 
 /** A member was judged by its real path. Throws 409 if, after a wait, that path leads through a link to somewhere else. */
 export function checkUnmoved({ real }: Member): void {
-  if (linksOnWay(real).size > 0)
+  if (realPath(real) !== resolve(real))
     throw new HTTPerror(409, "A link has taken the place of this, or of a folder above it.");
 }
 
