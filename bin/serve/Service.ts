@@ -8,6 +8,7 @@ import { hasListenLines } from "../../lib/config/profile.js";
 import type { ListenAddress } from "../../lib/config/values.js";
 import { makeFolder } from "../../lib/files/atomic.js";
 import { errorMessage } from "../../lib/files/errors.js";
+import { finishLockedWork } from "../../lib/files/lock.js";
 import { sitePath } from "../../lib/files/sitePaths.js";
 import type { Log } from "../../lib/log/Log.js";
 import type { MaskChange } from "../../lib/log/levels.js";
@@ -18,7 +19,7 @@ import { LocalName } from "./LocalName.js";
 import { addressesFor, boundHost, isNewSite, type Listening, listenFault } from "./listening.js";
 import { RunningSite } from "./RunningSite.js";
 
-/** How long a stop waits for a start or a reload, which a site's own module can hold up for ever. */
+/** How long a stop waits for work that a site's own module, or another program's lock, can hold up. */
 const PATIENCE_MILLISECONDS = 5000;
 
 export interface ServiceOptions {
@@ -82,11 +83,10 @@ export class Service {
   }
 
   async #stop(): Promise<void> {
-    await new Promise<void>((resolve) => {
-      const patience = setTimeout(resolve, PATIENCE_MILLISECONDS);
-      void this.#turns.take(async () => clearTimeout(patience)).then(resolve);
-    });
+    await patiently(this.#turns.take(async () => {}));
     await Promise.all([this.localName.close(), this.certificates.close(), this.#daemon?.close()]);
+    // Not every change has a request behind it: a hand edit is recorded unasked.
+    await patiently(finishLockedWork());
     if (this.#listening.size > 0) this.log.info("stopped");
     await Promise.all([...this.#sites.values()].map((site) => site.close()));
   }
@@ -180,4 +180,12 @@ export class Service {
 
 function keyOf({ host, port, tls = false, descriptor }: ListenAddress): string {
   return JSON.stringify([host, port, tls, descriptor]);
+}
+
+/** Waits for work to end, but not for ever. */
+function patiently(work: Promise<void>): Promise<void> {
+  return new Promise((resolve) => {
+    const patience = setTimeout(resolve, PATIENCE_MILLISECONDS);
+    void work.finally(() => clearTimeout(patience)).then(resolve);
+  });
 }

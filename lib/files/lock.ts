@@ -9,6 +9,7 @@ const PATIENCE_SECONDS = 30;
 const HEARTBEAT_MILLISECONDS = 10_000;
 
 const waiting = new Map<string, Turns>();
+let isEnding = false;
 
 /**
  * Runs `work` while no other caller, in this process or another, works under the same folder's lock.
@@ -17,6 +18,7 @@ const waiting = new Map<string, Turns>();
  * overlap, at least one sees the other and steps back. The claim of a killed process is swept away by the next look.
  */
 export function withLock<T>(folder: string, work: () => Promise<T>): Promise<T> {
+  if (isEnding) return new Promise(() => {});
   const turns = waiting.get(folder) ?? new Turns();
   waiting.set(folder, turns);
   return turns.take(async () => {
@@ -25,6 +27,12 @@ export function withLock<T>(folder: string, work: () => Promise<T>): Promise<T> 
       throw new Refusal("unavailable", `Another program has held the lock for ${PATIENCE_SECONDS} seconds. Try again.`);
     return work().finally(lock.release);
   });
+}
+
+/** For a process that is about to end: waits for the work that has asked for a lock, and lets no other begin. */
+export async function finishLockedWork(): Promise<void> {
+  isEnding = true;
+  await Promise.all([...waiting.values()].map((turns) => turns.take(async () => {})));
 }
 
 export interface HeldLock {

@@ -16,7 +16,7 @@ const holder = (folder, code) =>
       "-e",
       `
     import { readFile, writeFile } from "node:fs/promises";
-    import { withLock } from ${JSON.stringify(packaged("dist/lib/files/lock.js"))};
+    import { finishLockedWork, withLock } from ${JSON.stringify(packaged("dist/lib/files/lock.js"))};
     ${code}`,
     ],
     { cwd: folder },
@@ -50,4 +50,19 @@ test("a claim from another machine stands until it is a minute old", async () =>
   assert.equal((await sweepScratch(folder, "lock")).length, 1);
   utimesSync(join(folder, name), new Date(0), new Date(Date.now() - 61_000));
   assert.deepEqual([await sweepScratch(folder, "lock"), listFiles(folder)], [[], []]);
+});
+
+test("a process that is ending finishes the work that has asked for the lock, and begins no other", async () => {
+  const folder = makeFolder();
+  const { ended } = holder(
+    folder,
+    `const write = (name) => withLock(".", () => writeFile(name, ""));
+    write("running");
+    write("waiting");
+    const finishing = finishLockedWork();
+    write("late");
+    await finishing;
+    await readFile("waiting");`,
+  );
+  assert.deepEqual([(await ended)[0], listFiles(folder)], [0, ["running", "waiting"]]);
 });

@@ -8,6 +8,7 @@ import {
   statSync,
   symlinkSync,
   utimesSync,
+  watch,
   writeFileSync,
 } from "node:fs";
 import { open as openFile } from "node:fs/promises";
@@ -20,6 +21,7 @@ import { eventually, oil2d, startSite } from "../../support/daemon.js";
 import { listFiles, makeFolder } from "../../support/folders.js";
 import { by } from "../../support/inventory.js";
 
+const DATA_FILES = [".oil2d-known/boxDescription.tsv", "boxDescription.tsv", "history.tsv"];
 const TABLE = "var/boxData/boxDescription.tsv";
 
 async function open(files) {
@@ -101,6 +103,19 @@ test("the daemon shows a table that was replaced by a rename", async (t) => {
   assert.equal((await site.get("/cgi-bin/displayBox?boxId=1")).status, 404);
 });
 
+test("SIGTERM while a hand edit of 2,000 rows is being recorded finishes that, and leaves no claim", async (t) => {
+  const table = (text) => `BoxId\tDescription\n${Array.from({ length: 2000 }, (_, at) => `${at}\t${text}\n`).join("")}`;
+  const site = await startSite(t, { [TABLE]: table("old"), "new.tsv": table("new") });
+  const watcher = watch(site.path("var/boxData"));
+  t.after(() => watcher.close());
+  const claimed = new Promise((resolve) => watcher.on("change", (_, name) => name?.endsWith(".lock") && resolve()));
+  renameSync(site.path("new.tsv"), site.path(TABLE));
+  await claimed;
+  assert.equal(await site.stop(), 0);
+  assert.deepEqual(listFiles(site.path("var/boxData")), DATA_FILES);
+  assert.equal(site.read("var/boxData/.oil2d-known/boxDescription.tsv"), table("new"));
+});
+
 test("the daemon and six commands that write at once lose no row, and leave no other file", async (t) => {
   const site = await startSite(t, { [TABLE]: "BoxId\tDescription\nshared\t\n" });
   let commandsDone = false;
@@ -121,9 +136,5 @@ test("the daemon and six commands that write at once lose no row, and leave no o
   assert.equal(site.read(TABLE).trimEnd().split("\n").length, 2 + 6 + posted);
   // A running daemon may hold the lock at any moment, to catch up with the last command.
   assert.equal(await site.stop(), 0);
-  assert.deepEqual(listFiles(site.path("var/boxData")), [
-    ".oil2d-known/boxDescription.tsv",
-    "boxDescription.tsv",
-    "history.tsv",
-  ]);
+  assert.deepEqual(listFiles(site.path("var/boxData")), DATA_FILES);
 });
