@@ -121,7 +121,7 @@ export function rowAboveHeader({ line, cells }: Omit<Line, "at">, headerLine: nu
 export function isEmpty(cells: readonly string[]): boolean {
   if (/^\w/.test(cells[0] ?? "")) return false;
   if (cells.length === 1 && /^```[a-z]*$/.test(cells[0] ?? "")) return true;
-  const isRule = (cell: string) => /^\s*(:?-+:?)?\s*$/.test(cell);
+  const isRule = (cell: string) => /^(:?-+:?)?$/.test(cell.trim());
   return cells.every(isRule) && (cells.filter((cell) => /--|:/.test(cell)).length > 1 || !cells.join("").trim());
 }
 

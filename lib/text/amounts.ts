@@ -1,11 +1,14 @@
 import { figure } from "./numbers.js";
 
+const LONGEST_AMOUNT = 100;
+
 /**
  * An amount as people write it: "12.50", "12,50 €", "$1,200", "1 234,56", "80.-", or a spreadsheet's "1.2E+03".
  * A separator before exactly three
  * digits groups thousands, since no price has three decimals. Undefined for anything else, and for less than zero.
  */
 export function parseAmount(text: string): number | undefined {
+  if (text.length > LONGEST_AMOUNT) return undefined;
   if (/^\d(\.\d+)?e[+-]?\d{1,2}$/i.test(text)) return Number(text);
   const bare = text
     .normalize("NFKC")

@@ -39,7 +39,7 @@ export async function tidyRows(layout: Layout, inventory: Inventory): Promise<vo
     if (!isPlain && isUnits) notes.push(`Line ${line} was read as a part of the header.`);
     else if (!isPlain && isSum(layout, row)) totals.push(`line ${line}`);
     else if (!isPlain && rest.length === 0 && isHeading(row, first)) {
-      heading = first.replace(/^[\s\p{P}=]+|[\s:=*_–—-]+$/gu, "");
+      heading = first.replace(/^[\s\p{P}=]+|(?<![\s:=*_–—-])[\s:=*_–—-]+$/gu, "");
       headings.push(quote(first));
     } else {
       const above = rows.at(-1);
@@ -81,10 +81,15 @@ function isSum(layout: Layout, row: Row): boolean {
     return (
       namesTotal(id) || layout.rows.slice(0, 50).some((each) => /\d/.test(cellIn(each, columnFor(layout, "boxId"))))
     );
-  if (!namesTotal(first) || (id === first ? /^\S*\d\S*$/.test(id) : id && !isFigure(id))) return false;
+  if (!namesTotal(first) || (id === first ? isCode(id) : id && !isFigure(id))) return false;
   return (
     (saysOnlyTotal(first) || !contents.includes(first)) && rest.every((cell) => isFigure(cell) || namesTotal(cell))
   );
+}
+
+/** One word with a digit in it, such as "K-12". */
+function isCode(text: string): boolean {
+  return /\d/.test(text) && !/\s/.test(text);
 }
 
 /** Whether a row's only cell is a heading: words, where boxes have numbers. */
@@ -106,8 +111,7 @@ async function headingTest(layout: Layout): Promise<(row: Row, text: string) => 
   const lone = top?.cells.filter(Boolean).length === 1 ? top.cells.findIndex(Boolean) : -1;
   return (row, text) => {
     if (!/\p{L}{3}/u.test(text)) return false;
-    if (cellIn(row, id))
-      return balance > 0 && !stems.has(stemOf(text)) && !/^\S*\d\S*$/.test(text) && !outer.has(plain(text));
+    if (cellIn(row, id)) return balance > 0 && !stems.has(stemOf(text)) && !isCode(text) && !outer.has(plain(text));
     // Elsewhere, it could be one more item of the box above.
     const isMarked = text === text.toUpperCase() || text.endsWith(":");
     return !!cellIn(row, columnFor(layout, "destination")) || (!!row.cells[lone] && isMarked);

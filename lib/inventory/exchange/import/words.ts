@@ -80,7 +80,7 @@ export const meaningOf = (header: string) => BY_HEADER.get(headerWord(header));
 export const NAMES = listOf("name, bezeichnung, nom, désignation, nombre, naam");
 
 /** "Box 3", as the name of a sheet. */
-export const isBoxName = (name: string) => /\d/.test(name) && BOX.includes(plain(name).replace(/\d+$/, ""));
+export const isBoxName = (name: string) => /\d/.test(name) && BOX.includes(plain(name).replace(/(?<!\d)\d+$/, ""));
 
 const translation = (words: Record<string, string>) =>
   new Map(Object.entries(words).flatMap(([ours, theirs]) => listOf(theirs).map((word) => [word, ours] as const)));
