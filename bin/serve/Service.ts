@@ -4,6 +4,7 @@ import type { URLdirectory } from "../../classes/http/URLdirectory.js";
 import { putInForce } from "../../classes/site/openSite.js";
 import { type FirstUser, writeFirstPasswords } from "../../lib/access/passwordsFile.js";
 import { Turns } from "../../lib/async/Turns.js";
+import { within } from "../../lib/async/within.js";
 import { hasListenLines } from "../../lib/config/profile.js";
 import type { ListenAddress } from "../../lib/config/values.js";
 import { makeFolder } from "../../lib/files/atomic.js";
@@ -83,10 +84,13 @@ export class Service {
   }
 
   async #stop(): Promise<void> {
-    await patiently(this.#turns.take(async () => {}));
+    await within(
+      PATIENCE_MILLISECONDS,
+      this.#turns.take(async () => {}),
+    );
     await Promise.all([this.localName.close(), this.certificates.close(), this.#daemon?.close()]);
     // Not every change has a request behind it: a hand edit is recorded unasked.
-    await patiently(finishLockedWork());
+    await within(PATIENCE_MILLISECONDS, finishLockedWork());
     if (this.#listening.size > 0) this.log.info("stopped");
     await Promise.all([...this.#sites.values()].map((site) => site.close()));
   }
@@ -180,12 +184,4 @@ export class Service {
 
 function keyOf({ host, port, tls = false, descriptor }: ListenAddress): string {
   return JSON.stringify([host, port, tls, descriptor]);
-}
-
-/** Waits for work to end, but not for ever. */
-function patiently(work: Promise<void>): Promise<void> {
-  return new Promise((resolve) => {
-    const patience = setTimeout(resolve, PATIENCE_MILLISECONDS);
-    void work.finally(() => clearTimeout(patience)).then(resolve);
-  });
 }

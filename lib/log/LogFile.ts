@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { within } from "../async/within.js";
 import { Courier, type RotationLimits } from "./Courier.js";
 import type { Log } from "./Log.js";
 import { blockSizeOf } from "./Ring.js";
@@ -197,12 +198,4 @@ export class LogFile {
     this.#reportedDrops += count;
     ring.countDropped(-count);
   }
-}
-
-/** The outcome of `work`, or false if it takes too long. */
-function within(milliseconds: number, work: Promise<boolean>): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, milliseconds, false);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }
